@@ -4,21 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.cpu_fallback.jit import Ints, avoid_slow_gathers, entry, inline, lowest_bit, merged, outline, raw, span
+from gpu_psmsbr.cpu_fallback.jit import (
+    Ints,
+    atomic_add,
+    avoid_slow_gathers,
+    entry,
+    inline,
+    lowest_bit,
+    merged,
+    outline,
+    raw,
+    span,
+)
 from gpu_psmsbr.cpu_fallback.moves import Move, price
 from gpu_psmsbr.cpu_fallback.operators import aimed_position, propose
 from gpu_psmsbr.cpu_fallback.randomness import below, draw, row_stream, threshold
 from gpu_psmsbr.cpu_fallback.repair import apply_move, try_move
 from gpu_psmsbr.cpu_fallback.row import EFFORT, LENGTH, Row, measure_route, place_row, visit_at, write_route
 from gpu_psmsbr.cpu_fallback.screen import passes_screen
-from gpu_psmsbr.cpu_fallback.tickets import has_overtime, next_row, report_done
+from gpu_psmsbr.cpu_fallback.tickets import next_row
 from gpu_psmsbr.cpu_fallback.window import open_window
 from gpu_psmsbr.search import layout
 from gpu_psmsbr.search.city import Legs
 from gpu_psmsbr.search.layout import FRACTION_BITS, NEAR, NEW_VISIT, TEMPERATURE_SHIFT, AnnealJob, AnnealParams
 from gpu_psmsbr.search.tables import LANES
-
-_MOST_OVERTIME = 4  # times a row's due effort
 
 
 class Chain(NamedTuple):
@@ -98,22 +107,25 @@ def run_batch(row: Row, chain: Chain, operator: int, first_step: int) -> int:
     return change
 
 
+@inline
+def would_wait(job: AnnealJob, params: AnnealParams) -> bool:
+    """Whether no row is left to begin, and another is still busy."""
+    rows = params.routes * params.windows * params.copies
+    return atomic_add(job.tally, layout.BEGUN, 0) >= rows and atomic_add(job.tally, layout.BUSY, 0) > 0
+
+
 @merged
-def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints, tickets: np.ndarray) -> None:
+def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints) -> None:
     width, stream = params.draft_width, row_stream(job.seed, params.generation, index)
     row = place_row(scratch, job.truck, width, layout.ANNEAL_QUEUE, layout.ANNEAL_LOG, job.legs.symmetric)
     chain = Chain(job.legs, span(job.near, index * width * NEAR, width * NEAR), job.reach, params.temperature, stream)
     open_window(job, params, index, row, chain.near, draw(stream, -2))
     cost, record = measure_route(row, job.legs), job.elite.costs[0]
-    effort = min(params.effort * (row.state[LENGTH] - 2), params.most_effort)
-    batch, is_done = 0, False
-    while row.state[EFFORT] < _MOST_OVERTIME * effort:
-        if row.state[EFFORT] >= effort:
-            if not is_done:
-                report_done(tickets)
-            is_done = True
-            if not has_overtime(tickets):
-                break
+    due = min(params.effort * (row.state[LENGTH] - 2), params.most_effort)
+    batch, is_busy = 0, due > 0
+    atomic_add(job.tally, layout.BUSY, int(is_busy))
+    atomic_add(job.tally, layout.BEGUN, 1)
+    while is_busy or (row.state[EFFORT] < params.patience * due and would_wait(job, params)):
         # Whichever visit stands for a station is the one that moves aim at, so they take turns.
         visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.state[LENGTH] - 2))
         row.anchor[row.slot[visit]] = visit
@@ -122,8 +134,9 @@ def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints, 
         if params.keeps_records and cost < record:
             record = cost
             write_route(row, job.records, index, width, cost)
-    if not is_done:
-        report_done(tickets)
+        if is_busy and row.state[EFFORT] >= due:
+            is_busy = False
+            atomic_add(job.tally, layout.BUSY, -1)
     write_route(row, job.drafts, index, width, cost)
     job.steps[index] += batch * LANES
 
@@ -132,5 +145,5 @@ def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints, 
 def anneal(job: AnnealJob, params: AnnealParams, tickets: np.ndarray, scratch: np.ndarray) -> None:
     index = next_row(tickets)
     while index >= 0:
-        anneal_row(raw(job), params, index, raw(scratch), tickets)
+        anneal_row(raw(job), params, index, raw(scratch))
         index = next_row(tickets)

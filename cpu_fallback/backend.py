@@ -48,13 +48,13 @@ class CpuBackend:
         return array
 
     def run(self, launches: Sequence[Launch]) -> None:
-        for kernel, job, params, rows, scratch_words, allow_overtime in launches:
+        for kernel, job, params, rows, scratch_words in launches:
             threads = 1 if kernel.light else max(1, min(self._threads, rows))
             for thread in range(threads):
                 if len(self._scratch[thread]) < scratch_words:
                     self._scratch[thread] = np.empty(scratch_words * 5 // 4 + 64, np.int32)
             function = getattr(importlib.import_module(f"gpu_psmsbr.cpu_fallback.{kernel.file}"), kernel.name)
-            arguments = (job, params, new_tickets(rows, allow_overtime=allow_overtime))
+            arguments = (job, params, new_tickets(rows))
             self.compile_seconds += _compile_once(function, *arguments, self._scratch[0])
             others = [self._pool.submit(function, *arguments, scratch) for scratch in self._scratch[1:threads]]
             function(*arguments, self._scratch[0])

@@ -115,3 +115,15 @@ def long_span(_: Any, memory: Any, first: Any, count: Any) -> Any:
         return _pointer(context, builder, longs, data, args[2])
 
     return longs(memory, types.intp, types.intp), generate
+
+
+@intrinsic
+def atomic_add(_: Any, memory: Any, index: Any, amount: Any) -> Any:
+    """atomic_add(memory, index, amount): returns what the cell held before."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        amount = context.cast(builder, args[2], types.int64, memory.dtype)
+        before = builder.atomic_rmw("add", _address(context, builder, args[0], args[1]), amount, "monotonic")
+        return context.cast(builder, before, memory.dtype, types.int64)
+
+    return types.int64(memory, types.intp, types.int64), generate

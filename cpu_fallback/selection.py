@@ -5,7 +5,7 @@ import numpy as np
 from gpu_psmsbr.cpu_fallback.jit import Ints, entry, inline, raw
 from gpu_psmsbr.cpu_fallback.randomness import below, draw, row_stream
 from gpu_psmsbr.cpu_fallback.tickets import next_row
-from gpu_psmsbr.search.layout import AnnealJob, AnnealParams, Routes
+from gpu_psmsbr.search.layout import BEGUN, AnnealJob, AnnealParams, Routes
 
 
 @inline
@@ -67,6 +67,7 @@ def keep_elite_row(job: AnnealJob, params: AnnealParams) -> None:
     for route in range(params.routes):
         longest = max(longest, job.population.lengths[route])
     job.status[0], job.status[1] = job.elite.costs[0], longest
+    job.tally[BEGUN] = 0
 
 
 @entry

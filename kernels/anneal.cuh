@@ -50,6 +50,12 @@ INLINE long long run_batch(Row& row, const Chain& chain, int operation, long lon
     return route_cost;
 }
 
+// Whether no row is left to begin, and another is still busy.
+INLINE bool would_wait(const AnnealJob& job, const AnnealParams& params) {
+    int rows = params.routes * params.windows * params.copies;
+    return vote(lane() == 0 && atomicAdd(job.tally + BEGUN, 0) >= rows && atomicAdd(job.tally + BUSY, 0) > 0);
+}
+
 INLINE void anneal(const AnnealJob& job, const AnnealParams& params, int index, int* scratch) {
     int width = params.draft_width;
     long long stream = row_stream(job.seed, params.generation, index);
@@ -57,14 +63,20 @@ INLINE void anneal(const AnnealJob& job, const AnnealParams& params, int index, 
     Chain chain{job.legs, job.near + (long long)index * width * NEAR, job.reach, params.temperature, stream};
     open_window(job, params, index, row, chain.near, draw(stream, -2));
     long long cost = measure_route(row, chain.legs), record = params.keeps_records ? job.elite.costs[0] : 0;
-    int effort = min((long long)params.effort * (row.length - 2), (long long)params.most_effort), batch = 0;
-    while (row.effort < effort) {
+    int due = min((long long)params.effort * (row.length - 2), (long long)params.most_effort), batch = 0;
+    bool is_busy = due > 0;
+    write_once([&] { atomicAdd(job.tally + BUSY, (int)is_busy), atomicAdd(job.tally + BEGUN, 1); });
+    while (is_busy || (row.effort < params.patience * due && would_wait(job, params))) {
         // Whichever visit stands for a station is the one that moves aim at, so they take turns.
         int visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.length - 2));
         if (row.sibling[visit] != visit) write_once([&] { row.anchor[row.slot[visit]] = visit; });
         cost = run_batch(row, chain, job.operators[batch % job.operator_count], (long long)batch * LANES, cost);
         ++batch;
         if (cost < record) write_route(row, job.records, index, width, record = cost);
+        if (is_busy && row.effort >= due) {
+            is_busy = false;
+            write_once([&] { atomicAdd(job.tally + BUSY, -1); });
+        }
     }
     write_route(row, job.drafts, index, width, cost);
     write_once([&] { job.steps[index] += batch * LANES; });

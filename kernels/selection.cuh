@@ -62,5 +62,5 @@ INLINE void keep_elite(const AnnealJob& job, const AnnealParams& params, int, in
     for (int route = lane(); route < params.routes; route += LANES)
         longest = max(longest, job.population.lengths[route]);
     longest = -warp_min(-longest);
-    write_once([&] { job.status[0] = job.elite.costs[0], job.status[1] = longest; });
+    write_once([&] { job.status[0] = job.elite.costs[0], job.status[1] = longest, job.tally[BEGUN] = 0; });
 }

@@ -36,7 +36,6 @@ class AnnealSearch:
         path = np.r_[city.depot, tour.nodes, city.depot]
         legs = city.leg_costs(path[:-1], path[1:])
         self._reach = self._usual_legs(legs)
-        self._is_paced_by_clock = start.time_limit is not None and start.generations is None
         self._is_trivial = not tour.takes.any()
         self._schedule = Schedule(instance, start, len(path))
         self.default_generations: int | None = default_generations(instance.fewest_stops)
@@ -55,7 +54,7 @@ class AnnealSearch:
         words = row_words(params.draft_width, layout.ANNEAL_QUEUE, layout.ANNEAL_LOG, symmetric=symmetric)
         rows = params.routes * params.windows * params.copies
         return [
-            Launch(ANNEAL, self._job, params, rows, words, allow_overtime=self._is_paced_by_clock),
+            Launch(ANNEAL, self._job, params, rows, words),
             Launch(STITCH, self._job, params, params.routes * params.windows),
             Launch(KEEP_ELITE, self._job, params, 1),
         ]
@@ -111,6 +110,7 @@ class AnnealSearch:
             near=blank(cells * layout.NEAR, np.int16),
             steps=blank(rows, np.int64),
             status=np.array([self._cost, self._longest], np.int64),
+            tally=blank(2, np.int32),
             operators=np.array(layout.OPERATOR_TURNS, np.int32),
             operator_count=len(layout.OPERATOR_TURNS),
         )

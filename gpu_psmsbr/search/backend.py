@@ -2,7 +2,7 @@
 
 A job is a NamedTuple of flat arrays and ints, which lives on the back end. A kernel is a function of
 (job, params, row, scratch) that exists under one name in `cpu_fallback/` and in `kernels/`. The rows of one launch
-run in any order or all at once, so none may read what another writes.
+run in any order or all at once, so none may read what another writes, except through an atomic counter.
 """
 
 from collections.abc import Sequence
@@ -42,17 +42,13 @@ class Kernel(NamedTuple):
 
 
 class Launch(NamedTuple):
-    """`job` is what `upload` returned. Each row gets `scratch_words` uninitialised ints of its own.
-
-    With `allow_overtime`, a CPU thread that would wait for another works on at its row, so results depend on timing.
-    """
+    """`job` is what `upload` returned. Each row gets `scratch_words` uninitialised ints of its own."""
 
     kernel: Kernel
     job: Any
     params: Any
     rows: int
     scratch_words: int = 0
-    allow_overtime: bool = False
 
 
 class Backend(Protocol):

@@ -30,6 +30,8 @@ FRACTION_BITS = 8  # of a temperature in units of cost: where legs cost only a f
 SCREEN_EFFORT = 4
 REPAIR_EFFORT = 12
 
+BEGUN, BUSY = range(2)  # the cells of a job's `tally`
+
 WORDS_PER_VISIT = 21
 FIXED_WORDS = 16
 
@@ -68,6 +70,7 @@ class AnnealJob(NamedTuple):
     `reach` is each node's usual leg, to which temperatures are relative. `idle` lists the balanced nodes.
     `records` holds the best that each row passed through, `elite` the best of all, and `steps` each row's proposals.
     `status` is the elite's cost, and the population's greatest length. `operators` are taken in turn.
+    `tally` counts the rows that have begun this generation, and those of them that are still short of their due effort.
     """
 
     legs: Legs
@@ -86,6 +89,7 @@ class AnnealJob(NamedTuple):
     near: Int16s
     steps: Int64s
     status: Int64s
+    tally: Int32s
     operators: Int32s
     operator_count: int
 
@@ -93,8 +97,9 @@ class AnnealJob(NamedTuple):
 class AnnealParams(NamedTuple):
     """A generation has routes x windows x copies rows, of `draft_width` cells each.
 
-    Window w runs from position w * span - offset to the next one's start. A row stops after `effort` for each
-    visit, or `most_effort` in all. `storage` says whether stations may begin to lend or hold bikes.
+    Window w runs from position w * span - offset to the next one's start. A row is due `effort` for each
+    visit, or `most_effort` in all. While others are busy, it lingers for up to `patience` times that.
+    `storage` says whether stations may begin to lend or hold bikes.
     """
 
     generation: Long
@@ -106,6 +111,7 @@ class AnnealParams(NamedTuple):
     draft_width: int
     effort: int
     most_effort: int
+    patience: int
     temperature: int
     storage: int
     rivals: int

@@ -25,6 +25,7 @@ _GENERATION_SECONDS = 0.006  # a guess, good enough to choose a schedule for a t
 _WHOLE_ROUTE_EVERY = 24  # generations: only then can the route's two ends trade visits
 _MOST_STOPS_STORING = 700  # on a longer route storage breeds visits while it is hot, so it waits until _LATE_PHASE
 _LATE_PHASE = 0.85
+_PATIENCE = 4
 _FEW_ROWS = 16  # up to here, rows are taken to be cores: none is spent on a second copy of a window
 _CELLS_PER_ROW = 400  # on average, which bounds the memory that copies of wide windows take
 
@@ -63,6 +64,8 @@ class Schedule:
         self.whole_routes = anneals_whole_routes(stops, generations) and length <= WIDEST_WINDOW
         self.routes = start.population if self.whole_routes else 1
         self._population = start.population
+        # Lingering depends on timing, so it is only for runs that could not be repeated anyway.
+        self._patience = _PATIENCE if start.time_limit is not None and start.generations is None else 1
         is_hurried = not self.whole_routes and generations < stops / 2
         self._hottest = WARM if start.initial is not None else HURRIED if is_hurried else HOT
         self._coldest = COLD if self.whole_routes else COLDER
@@ -99,6 +102,7 @@ class Schedule:
             draft_width=padded_width(longest),
             effort=_ROW_EFFORT,
             most_effort=_ROW_EFFORT,
+            patience=self._patience,
             temperature=int(temperature * 2**TEMPERATURE_SHIFT),
             storage=int(self._stops <= _MOST_STOPS_STORING or phase > _LATE_PHASE),
             rivals=rivals,

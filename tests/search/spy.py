@@ -19,17 +19,14 @@ HOT = {"temperature": 2**layout.TEMPERATURE_SHIFT, "storage": 1}
 
 
 class Spy:
-    def __init__(self, backend, watch, operators, params):
-        self._backend, self._watch, self._operators, self._params = backend, watch, operators, params
+    def __init__(self, backend, watch, fields, params):
+        self._backend, self._watch, self._fields, self._params = backend, watch, fields, params
 
     def __getattr__(self, name):
         return getattr(self._backend, name)
 
     def upload(self, job):
-        if self._operators and isinstance(job, AnnealJob):
-            cycle = np.array([getattr(layout, name) for name in self._operators], np.int32)
-            job = job._replace(operators=cycle, operator_count=len(cycle))
-        return self._backend.upload(job)
+        return self._backend.upload(job._replace(**self._fields) if isinstance(job, AnnealJob) else job)
 
     def run(self, launches):
         launches = [self._steered(launch) for launch in launches]
@@ -45,14 +42,19 @@ class Spy:
 
 
 @contextmanager
-def spying(watch=None, *, operators=(), **params):
+def spying(watch=None, *, operators=(), tally=None, **params):
     """Within it `solve` and `solve_many` call `watch(backend, job, params)` after each generation of the anneal.
 
     They use only the named `operators`, if any, and `params` in place of those fields of `AnnealParams`.
+    With a `tally`, the first generation starts from that count of rows begun and busy.
     """
+    fields = {} if tally is None else {"tally": np.array(tally, np.int32)}
+    if operators:
+        cycle = np.array([getattr(layout, name) for name in operators], np.int32)
+        fields |= {"operators": cycle, "operator_count": len(cycle)}
 
     def open_spy(*arguments):
-        return Spy(open_backend(*arguments), watch, operators, params)
+        return Spy(open_backend(*arguments), watch, fields, params)
 
     with patch("gpu_psmsbr.solver.open_backend", open_spy), patch("gpu_psmsbr.batch.open_backend", open_spy):
         yield

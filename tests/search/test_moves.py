@@ -1,11 +1,13 @@
 """One move at a time, with the kernels' own functions run as plain Python, against the route that the move spells."""
 
 import copy
+import inspect
 import random
 from collections import Counter
 
 import numpy as np
 import pytest
+from numba.extending import is_jitted
 
 from gpu_psmsbr import random_instance, solve
 from gpu_psmsbr.cpu_fallback import flow, repair
@@ -41,8 +43,9 @@ def open_row(monkeypatch):
         for name in ("span", "long_span"):
             monkeypatch.setattr(rows, name, lambda memory, first, count: [0] * count)
         monkeypatch.setattr("gpu_psmsbr.cpu_fallback.window.draw", lambda stream, counter: counter)
-        for module, name in ((repair, "mend"), (repair, "restock"), (repair, "undo"), (flow, "jump_from")):
-            monkeypatch.setattr(module, name, getattr(module, name).py_func)
+        for module in (repair, flow):
+            for name, merged in inspect.getmembers(module, is_jitted):
+                monkeypatch.setattr(module, name, merged.py_func)
         job, params = seen[0]
         assert params.windows == 1
         width = job.population.lengths[0] + 6
