@@ -19,7 +19,7 @@ import numba
 import numpy as np
 
 from gpu_psmsbr.cpu_fallback.tickets import new_tickets
-from gpu_psmsbr.search.backend import Backend, Launch, is_blank
+from gpu_psmsbr.search.backend import Backend, Kernel, Launch, is_blank
 from gpu_psmsbr.search.notices import announce_compiling
 
 _compiling = threading.Lock()
@@ -38,6 +38,7 @@ class CpuBackend:
         self._threads = threads or core_count()
         self._pool = ThreadPoolExecutor(max(self._threads - 1, 1))
         self._scratch = [np.empty(0, np.int32)] * self._threads
+        self._last_launched: dict[Kernel, tuple[Any, Any]] = {}
 
     def upload(self, job: Any) -> Any:
         if isinstance(job, tuple):
@@ -53,9 +54,8 @@ class CpuBackend:
             for thread in range(threads):
                 if len(self._scratch[thread]) < scratch_words:
                     self._scratch[thread] = np.empty(scratch_words * 5 // 4 + 64, np.int32)
-            function = getattr(importlib.import_module(f"gpu_psmsbr.cpu_fallback.{kernel.file}"), kernel.name)
             arguments = (job, params, new_tickets(rows))
-            self.compile_seconds += _compile_once(function, *arguments, self._scratch[0])
+            function = self._function(kernel, *arguments, self._scratch[0])
             others = [self._pool.submit(function, *arguments, scratch) for scratch in self._scratch[1:threads]]
             function(*arguments, self._scratch[0])
             for other in others:
@@ -69,6 +69,16 @@ class CpuBackend:
 
     def close(self) -> None:
         self._pool.shutdown()
+
+    def _function(self, kernel: Kernel, job: Any, *arguments: Any) -> Any:
+        """numba's check of a job's types is the slowest thing between generations, so only its first launch has it."""
+        checked_job, unchecked = self._last_launched.get(kernel, (None, None))
+        if job is checked_job:
+            return unchecked
+        function = getattr(importlib.import_module(f"gpu_psmsbr.cpu_fallback.{kernel.file}"), kernel.name)
+        self.compile_seconds += _compile_once(function, job, *arguments)
+        self._last_launched[kernel] = (job, function.get_overload(function.signatures[0]))
+        return function
 
 
 def call_on_host(backend: Backend, function: Any, *arguments: Any) -> Any:
