@@ -18,6 +18,7 @@ from gpu_psmsbr.search.driver import drive
 from gpu_psmsbr.settings import Settings
 
 ROUNDS = 5  # the two sides of a ratio take turns, so that a noisy spell hits both
+GENERATIONS = 400
 SECONDS = 4
 SPEEDUP = 1.7
 
@@ -38,7 +39,24 @@ def work_done(instance: Instance, seed: int, time_limit: float, threads: int) ->
         return Work(run.search.steps, run.progress.cost, began, run.clock())
 
 
-def thread_speedup(instance: Instance) -> str:
+def timed_solve(instance: Instance, seed: int, threads: int) -> tuple[float, float]:
+    """Seconds, and the cost."""
+    started = time.perf_counter()
+    plan = solve(instance, backend="cpu", generations=GENERATIONS, population=2, seed=seed, threads=threads)
+    return time.perf_counter() - started, plan.cost
+
+
+def speedup_to_one_route(instance: Instance) -> str:
+    """Counted generations end in the same route on any number of threads, so the costs hold no luck."""
+    pairs = [(timed_solve(instance, seed, 1), timed_solve(instance, seed, 2)) for seed in range(1, ROUNDS + 1)]
+    if any(one[1] != two[1] for one, two in pairs):
+        raise SystemExit("two threads found another route than one")
+    ratios = sorted(one[0] / two[0] for one, two in pairs)
+    of_one, of_two = (fmean(seconds for seconds, _ in column) for column in zip(*pairs, strict=True))
+    return f"{of_one / of_two:.2f} times as fast ({ratios[0]:.2f} to {ratios[-1]:.2f}), in {of_two:.1f} s"
+
+
+def speedup_by_the_clock(instance: Instance) -> str:
     """One thread gets SPEEDUP times as long as two. Set-up counts on both sides."""
     pairs = [
         (work_done(instance, seed, SPEEDUP * SECONDS, 1), work_done(instance, seed, SECONDS, 2))
@@ -89,7 +107,9 @@ def main() -> None:
         seconds = solve(random_instance(stations), backend="cpu", generations=0).seconds or 0
         print(f"Set-up and final loads, {stations:,} stations: {1e6 * seconds / stations:.0f} µs a station")
     for case in ("chicago-q20", "new_york-q20"):
-        print(f"Two threads against one, {case}: {thread_speedup(load_case(args.data, case))}", flush=True)
+        city = load_case(args.data, case)
+        print(f"Two threads against one to the same route, {case}: {speedup_to_one_route(city)}", flush=True)
+        print(f"Two threads against one with a time limit, {case}: {speedup_by_the_clock(city)}", flush=True)
     print(f"Proposals a second, 200 and 2,000 generated: {rate_ratio(random_instance(200), random_instance(2000))}")
     real = (load_case(args.data, case) for case in ("oslo-q20", "new_york-q20"))
     print(f"Proposals a second, Oslo and New York by matrix: {rate_ratio(*real)}")
