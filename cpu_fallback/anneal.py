@@ -20,7 +20,7 @@ from gpu_psmsbr.cpu_fallback.moves import Move, price
 from gpu_psmsbr.cpu_fallback.operators import aimed_position, propose
 from gpu_psmsbr.cpu_fallback.randomness import below, draw, row_stream, threshold
 from gpu_psmsbr.cpu_fallback.repair import apply_move, try_move
-from gpu_psmsbr.cpu_fallback.row import EFFORT, LENGTH, Row, measure_route, place_row, visit_at, write_route
+from gpu_psmsbr.cpu_fallback.row import EFFORT, FOCUS, LENGTH, Row, measure_route, place_row, visit_at, write_route
 from gpu_psmsbr.cpu_fallback.screen import passes_screen
 from gpu_psmsbr.cpu_fallback.tickets import next_row
 from gpu_psmsbr.cpu_fallback.window import open_window
@@ -70,6 +70,10 @@ def price_batch(row: Row, chain: Chain, operator: int, step: int) -> int:
         return affordable_steps(row, chain, layout.RELOCATE, step)
     if operator == layout.RELOCATE_LEVEL:
         return affordable_steps(row, chain, layout.RELOCATE_LEVEL, step)
+    if operator == layout.REVERSE_LONG:
+        return affordable_steps(row, chain, layout.REVERSE_LONG, step)
+    if operator == layout.EN_ROUTE:
+        return affordable_steps(row, chain, layout.EN_ROUTE, step)
     if operator == layout.SWAP:
         return affordable_steps(row, chain, layout.SWAP, step)
     if operator == layout.EXCHANGE_LEVEL:
@@ -122,10 +126,11 @@ def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints) 
     open_window(job, params, index, row, chain.near, draw(stream, -2))
     cost, record = measure_route(row, job.legs), job.elite.costs[0]
     due = min(params.effort * (row.state[LENGTH] - 2), params.most_effort)
-    batch, is_busy = 0, due > 0
+    first_focus, batch, is_busy = below(stream, 0, 20, row.state[LENGTH] - 2), 0, due > 0
     atomic_add(job.tally, layout.BUSY, int(is_busy))
     atomic_add(job.tally, layout.BEGUN, 1)
     while is_busy or (row.state[EFFORT] < params.patience * due and would_wait(job, params)):
+        row.state[FOCUS] = (first_focus + batch // layout.BATCHES_PER_FOCUS) % (row.state[LENGTH] - 2)
         # Whichever visit stands for a station is the one that moves aim at, so they take turns.
         visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.state[LENGTH] - 2))
         row.anchor[row.slot[visit]] = visit

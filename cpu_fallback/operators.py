@@ -1,4 +1,4 @@
-"""Aimed operators: each picks a visit and a station near it, and brings the two together.
+"""Aimed operators: most pick a visit and a station near it, and bring the two together. Two seek long legs.
 
 They turn 63 random bits into a move with no branch that a CPU could mispredict or a warp diverge on.
 A move that makes no sense is marked invalid, but can still be priced safely.
@@ -9,9 +9,17 @@ from typing import NamedTuple
 from gpu_psmsbr.cpu_fallback.jit import Ints, inline
 from gpu_psmsbr.cpu_fallback.moves import Move, Site, one_site, two_sites
 from gpu_psmsbr.cpu_fallback.randomness import below, field
-from gpu_psmsbr.cpu_fallback.row import LENGTH, Row, visit_at
+from gpu_psmsbr.cpu_fallback.row import FOCUS, LENGTH, Row, visit_at
 from gpu_psmsbr.search import layout
-from gpu_psmsbr.search.layout import LONGEST_LEVEL_STRETCH, NEAR, NEW_VISIT, NOTHING, STRETCH
+from gpu_psmsbr.search.layout import (
+    LEGS_COMPARED,
+    LONGEST_LEVEL_STRETCH,
+    NEAR,
+    NEW_VISIT,
+    NOTHING,
+    STRETCH,
+    VISITS_IN_FOCUS,
+)
 
 
 class Aim(NamedTuple):
@@ -31,13 +39,16 @@ class Aim(NamedTuple):
 
 @inline
 def aimed_position(row: Row, bits: int) -> int:
-    return 1 + below(bits, 10, 20, row.state[LENGTH] - 2)
+    """One of the positions round the row's focus."""
+    visits = row.state[LENGTH] - 2
+    count = min(visits, VISITS_IN_FOCUS)
+    return 1 + min(max(row.state[FOCUS] - VISITS_IN_FOCUS // 2, 0), visits - count) + below(bits, 10, 20, count)
 
 
 @inline
 def near_slot(row: Row, near: Ints, position: int, byte: int) -> int:
     """Squaring favours the nearest."""
-    return near[row.slot[visit_at(row, position)] * NEAR + ((byte * (byte + 64) * NEAR) // (256 * 320))]
+    return near[row.slot[visit_at(row, position)] * NEAR + ((byte * (byte + 256) * NEAR) >> 17)]
 
 
 @inline
@@ -109,15 +120,45 @@ def stretch_end(row: Row, aim: Aim, bits: int, longest: int) -> int:
 
 
 @inline
-def reverse(row: Row, aim: Aim) -> Move:
-    site = emptied(aim.here - (aim.side < 0), aim.beside)
+def longest_leg(row: Row, position: int) -> int:
+    """Of those round `position`."""
+    first, last, best = max(position - LEGS_COMPARED // 2, 0), row.state[LENGTH] - 2, 0
+    for index in range(LEGS_COMPARED):
+        best = max(best, row.leg[row.order[min(first + index, last)]] * LEGS_COMPARED + index)
+    return min(first + (best & (LEGS_COMPARED - 1)), last)
+
+
+@inline
+def anywhere(row: Row, bits: int) -> int:
+    return 1 + below(bits, 50, 13, row.state[LENGTH] - 2)
+
+
+@inline
+def reverse(start: int, end: int) -> Move:
+    site = emptied(start, end)
     return one_site(Site(STRETCH, site.low, site.high, site.high, site.low + 1), 0, site.high - site.low >= 2)
 
 
 @inline
-def relocate(aim: Aim, end: int) -> Move:
-    arrival = filled(emptied(aim.beside, aim.beside), aim.start, end, aim.direction, aim.side)
+def reverse_long(row: Row, near: Ints, aim: Aim, bits: int) -> Move:
+    """Two long legs trade ends. The second is sought at the neighbour, two far neighbours on, or anywhere."""
+    further = near[aim.neighbour * NEAR + NEAR - 1 - field(bits, 41, 3)]
+    further = near[further * NEAR + NEAR - 1 - field(bits, 44, 3)]
+    choice = below(bits, 47, 3, 3)
+    there = aim.there + (choice == 1) * (row.place[row.anchor[further]] - aim.there)
+    there += (choice == 2) * (anywhere(row, bits) - there)
+    return reverse(longest_leg(row, aim.here), longest_leg(row, there))
+
+
+@inline
+def relocate(aim: Aim, end: int, leg: int) -> Move:
+    arrival = filled(emptied(leg, leg), aim.start, end, aim.direction, aim.side)
     return two_sites(emptied(aim.start, end), arrival, 0, True)
+
+
+@inline
+def relocate_level(row: Row, aim: Aim, bits: int, leg: int) -> Move:
+    return relocate(aim, level_end(row, aim.start, aim.direction, 0, field(bits, 47, 3)), leg)
 
 
 @inline
@@ -131,7 +172,7 @@ def exchange(aim: Aim, end: int, other_end: int, turn: int) -> Move:
 @inline
 def refill(row: Row, near: Ints, aim: Aim, bits: int) -> Move:
     """Relocate, and put in the gap a new visit, which can take over the load."""
-    move = relocate(aim, stretch_end(row, aim, bits, 2))
+    move = relocate(aim, stretch_end(row, aim, bits, 2), aim.beside)
     other = near_slot(row, near, aim.here, field(bits, 47, 8))
     gap = visiting(move.first, aim.neighbour if field(bits, 55, 1) else other)
     return Move(gap, move.second, 0, move.valid & may_visit(row, gap))
@@ -167,11 +208,15 @@ def replace(row: Row, aim: Aim) -> Move:
 def propose(row: Row, near: Ints, operator: int, bits: int) -> Move:
     aim = take_aim(row, near, bits)
     if operator == layout.REVERSE:
-        return reverse(row, aim)
+        return reverse(aim.here - (aim.side < 0), aim.beside)
+    if operator == layout.REVERSE_LONG:
+        return reverse_long(row, near, aim, bits)
     if operator == layout.RELOCATE:
-        return relocate(aim, stretch_end(row, aim, bits, 4))
+        return relocate(aim, stretch_end(row, aim, bits, 4), aim.beside)
     if operator == layout.RELOCATE_LEVEL:
-        return relocate(aim, level_end(row, aim.start, aim.direction, 0, field(bits, 47, 3)))
+        return relocate_level(row, aim, bits, aim.beside)
+    if operator == layout.EN_ROUTE:
+        return relocate_level(row, aim, bits, longest_leg(row, anywhere(row, bits)))
     if operator == layout.SWAP:
         return exchange(aim, aim.start + aim.direction, within_legs(row, aim.beside + aim.side), 1)
     if operator == layout.EXCHANGE_LEVEL:

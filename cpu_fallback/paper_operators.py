@@ -42,18 +42,18 @@ def addbuff(row: Row, leg: int, other_leg: int) -> Move:
 
 @inline
 def or_opt(first: int, count: int, before: int) -> Move:
-    return relocate(aim_behind(first, before - 1), first + count - 1)
+    return relocate(aim_behind(first, before - 1), first + count - 1, before - 1)
 
 
 @inline
-def two_opt(row: Row, first: int, last: int) -> Move:
-    return reverse(row, aim_behind(first - 1, last))
+def two_opt(first: int, last: int) -> Move:
+    return reverse(first - 1, last)
 
 
 @inline
-def swap_two(row: Row, first: int, last: int) -> Move:
+def swap_two(first: int, last: int) -> Move:
     if last == first + 1:
-        return two_opt(row, first, last)
+        return two_opt(first, last)
     return exchange(aim_behind(first, last - 1), first, last, 1)
 
 
@@ -89,4 +89,4 @@ def mutation(row: Row, stations: Stations, operator: int, bits: int) -> Move:
     one = any_of(bits, 1, visits)
     other = another_of(bits, 1, visits, one)
     first, last = min(one, other), max(one, other)
-    return two_opt(row, first, last) if operator == TWO_OPT else swap_two(row, first, last)
+    return two_opt(first, last) if operator == TWO_OPT else swap_two(first, last)

@@ -12,7 +12,7 @@ from gpu_psmsbr.cpu_fallback.travel import leg_cost
 from gpu_psmsbr.search.city import Legs
 from gpu_psmsbr.search.layout import WORDS_PER_VISIT, Routes, Stations
 
-LENGTH, STAMP, QUEUED, LOGGED, JOINED, EFFORT, STORES = range(7)
+LENGTH, STAMP, QUEUED, LOGGED, JOINED, EFFORT, STORES, FOCUS = range(8)
 
 
 class Row(NamedTuple):

@@ -35,7 +35,7 @@ def open_window(job: AnnealJob, params: AnnealParams, index: int, row: Row, near
     for slot in range(length, slots):
         row.station[slot] = job.idle[(skipped + slot - length) % job.idle_count]
     link_visits(row, length, slots)
-    for slot in range(2, slots):
+    for slot in range(slots):
         if row.slot[slot] == slot:
             list_neighbours(row, job.nearest, near, slot)
     read_loads(row, routes, first)

@@ -64,9 +64,11 @@ INLINE void anneal(const AnnealJob& job, const AnnealParams& params, int index, 
     open_window(job, params, index, row, chain.near, draw(stream, -2));
     long long cost = measure_route(row, chain.legs), record = params.keeps_records ? job.elite.costs[0] : 0;
     int due = min((long long)params.effort * (row.length - 2), (long long)params.most_effort), batch = 0;
+    int first_focus = below(stream, 0, 20, row.length - 2);
     bool is_busy = due > 0;
     write_once([&] { atomicAdd(job.tally + BUSY, (int)is_busy), atomicAdd(job.tally + BEGUN, 1); });
     while (is_busy || (row.effort < params.patience * due && would_wait(job, params))) {
+        row.focus = (first_focus + batch / BATCHES_PER_FOCUS) % (row.length - 2);
         // Whichever visit stands for a station is the one that moves aim at, so they take turns.
         int visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.length - 2));
         if (row.sibling[visit] != visit) write_once([&] { row.anchor[row.slot[visit]] = visit; });

@@ -1,4 +1,4 @@
-// Aimed operators: each picks a visit and a station near it, and brings the two together.
+// Aimed operators: most pick a visit and a station near it, and bring the two together. Two seek long legs.
 //
 // Each lane turns 63 random bits of its own into a move. All use one operator, so the warp does not diverge.
 // A move that makes no sense is marked invalid, but can still be priced safely.
@@ -11,11 +11,15 @@ struct Aim {
     int here, direction, start, there, side, beside, neighbour;
 };
 
-INLINE int aimed_position(const Row& row, long long bits) { return 1 + below(bits, 10, 20, row.length - 2); }
+// One of the positions round the row's focus.
+INLINE int aimed_position(const Row& row, long long bits) {
+    int visits = row.length - 2, count = min(visits, VISITS_IN_FOCUS);
+    return 1 + min(max(row.focus - VISITS_IN_FOCUS / 2, 0), visits - count) + below(bits, 10, 20, count);
+}
 
 // Squaring favours the nearest.
 INLINE int near_slot(const Row& row, const short* near, int position, int byte) {
-    return near[row.slot[visit_at(row, position)] * NEAR + byte * (byte + 64) * NEAR / (256 * 320)];
+    return near[row.slot[visit_at(row, position)] * NEAR + (byte * (byte + 256) * NEAR >> 17)];
 }
 
 INLINE int within_legs(const Row& row, int leg) { return min(max(leg, 0), row.length - 2); }
@@ -69,14 +73,37 @@ INLINE int stretch_end(const Row& row, Aim aim, long long bits, int longest) {
     return within_legs(row, aim.start + aim.direction * (1 + below(bits, 41, 6, longest)));
 }
 
-INLINE Move reverse(Aim aim) {
-    Site site = emptied(aim.here - (aim.side < 0), aim.beside);
+// Of those round `position`.
+INLINE int longest_leg(const Row& row, int position) {
+    int first = max(position - LEGS_COMPARED / 2, 0), last = row.length - 2, best = 0;
+    for (int index = 0; index < LEGS_COMPARED; ++index)
+        best = max(best, row.leg[row.order[min(first + index, last)]] * LEGS_COMPARED + index);
+    return min(first + (best & (LEGS_COMPARED - 1)), last);
+}
+
+INLINE int anywhere(const Row& row, long long bits) { return 1 + below(bits, 50, 13, row.length - 2); }
+
+INLINE Move reverse(int start, int end) {
+    Site site = emptied(start, end);
     return one_site({STRETCH, site.low, site.high, site.high, site.low + 1}, 0, site.high - site.low >= 2);
 }
 
-INLINE Move relocate(Aim aim, int end) {
-    Site arrival = filled(emptied(aim.beside, aim.beside), aim.start, end, aim.direction, aim.side);
+// Two long legs trade ends. The second is sought at the neighbour, two far neighbours on, or anywhere.
+INLINE Move reverse_long(const Row& row, const short* near, Aim aim, long long bits) {
+    int further = near[aim.neighbour * NEAR + NEAR - 1 - field(bits, 41, 3)];
+    further = near[further * NEAR + NEAR - 1 - field(bits, 44, 3)];
+    int choice = below(bits, 47, 3, 3);
+    int there = choice == 0 ? aim.there : choice == 1 ? row.place[row.anchor[further]] : anywhere(row, bits);
+    return reverse(longest_leg(row, aim.here), longest_leg(row, there));
+}
+
+INLINE Move relocate(Aim aim, int end, int leg) {
+    Site arrival = filled(emptied(leg, leg), aim.start, end, aim.direction, aim.side);
     return two_sites(emptied(aim.start, end), arrival, 0, true);
+}
+
+INLINE Move relocate_level(const Row& row, Aim aim, long long bits, int leg) {
+    return relocate(aim, level_end(row, aim.start, aim.direction, 0, field(bits, 47, 3)), leg);
 }
 
 // The stretch led by `here` changes places with the one from `beside` to `other_end`.
@@ -88,7 +115,7 @@ INLINE Move exchange(Aim aim, int end, int other_end, int turn) {
 
 // Relocate, and put in the gap a new visit, which can take over the load.
 INLINE Move refill(const Row& row, const short* near, Aim aim, long long bits) {
-    Move move = relocate(aim, stretch_end(row, aim, bits, 2));
+    Move move = relocate(aim, stretch_end(row, aim, bits, 2), aim.beside);
     int other = near_slot(row, near, aim.here, field(bits, 47, 8));
     Site gap = visiting(move.first, field(bits, 55, 1) ? aim.neighbour : other);
     return {gap, move.second, 0, move.valid && may_visit(row, gap)};
@@ -119,9 +146,11 @@ INLINE Move replace(const Row& row, Aim aim) {
 INLINE Move propose(const Row& row, const short* near, int operation, long long bits) {
     Aim aim = take_aim(row, near, bits);
     switch (operation) {
-    case REVERSE: return reverse(aim);
-    case RELOCATE: return relocate(aim, stretch_end(row, aim, bits, 4));
-    case RELOCATE_LEVEL: return relocate(aim, level_end(row, aim.start, aim.direction, 0, field(bits, 47, 3)));
+    case REVERSE: return reverse(aim.here - (aim.side < 0), aim.beside);
+    case REVERSE_LONG: return reverse_long(row, near, aim, bits);
+    case RELOCATE: return relocate(aim, stretch_end(row, aim, bits, 4), aim.beside);
+    case RELOCATE_LEVEL: return relocate_level(row, aim, bits, aim.beside);
+    case EN_ROUTE: return relocate_level(row, aim, bits, longest_leg(row, anywhere(row, bits)));
     case SWAP: return exchange(aim, aim.start + aim.direction, within_legs(row, aim.beside + aim.side), 1);
     case EXCHANGE_LEVEL: {
         int end = stretch_end(row, aim, bits, LONGEST_LEVEL_STRETCH);

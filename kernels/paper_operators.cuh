@@ -24,10 +24,10 @@ INLINE Move addbuff(const Row& row, int leg, int other_leg) {
 }
 
 INLINE Move or_opt(int first, int count, int before) {
-    return relocate(aim_behind(first, before - 1), first + count - 1);
+    return relocate(aim_behind(first, before - 1), first + count - 1, before - 1);
 }
 
-INLINE Move two_opt(int first, int last) { return reverse(aim_behind(first - 1, last)); }
+INLINE Move two_opt(int first, int last) { return reverse(first - 1, last); }
 
 INLINE Move swap_two(int first, int last) {
     if (last == first + 1) return two_opt(first, last);

@@ -15,7 +15,7 @@ struct Row {
     int *place, *node, *slot, *sibling, *excess, *least, *most, *seen;
     int *station, *anchor, *opening, *net, *docks;
     int *joined, *queue, *log;
-    int length, stamp, queued, logged, effort;
+    int length, stamp, queued, logged, effort, focus;
     bool stores;
 };
 

@@ -31,7 +31,7 @@ INLINE void open_window(const AnnealJob& job, const AnnealParams& params, int in
         row.station[slot] = job.idle[(skipped + slot - length) % job.idle_count];
     });
     link_visits(row, length, slots);
-    for (int slot = 2; slot < slots; ++slot)
+    for (int slot = 0; slot < slots; ++slot)
         if (row.slot[slot] == slot) list_neighbours(row, job.nearest, near, slot);
     read_loads(row, routes, first);
     bool stores = false;

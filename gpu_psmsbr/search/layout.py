@@ -11,14 +11,19 @@ from gpu_psmsbr.search.city import Legs
 UNUSED, NOTHING, STRETCH, NEW_VISIT = range(4)
 
 REVERSE, RELOCATE, RELOCATE_LEVEL, SWAP, EXCHANGE_LEVEL, REFILL, DISPLACE, ADD, DROP, REPLACE = range(10)
+REVERSE_LONG, EN_ROUTE = range(10, 12)
 # Each batch of steps uses the next of these. Reversing gains the most by far, then exchanging and refilling.
 OPERATOR_TURNS = (
-    *(REVERSE, EXCHANGE_LEVEL, REVERSE, REFILL, REVERSE, RELOCATE, REVERSE, EXCHANGE_LEVEL, RELOCATE_LEVEL, ADD),
-    *(REVERSE, REFILL, DISPLACE, REVERSE, EXCHANGE_LEVEL, SWAP, REVERSE, REFILL, REPLACE, DROP),
+    *(REVERSE, EXCHANGE_LEVEL, REVERSE, REFILL, REVERSE_LONG, REVERSE, RELOCATE, EN_ROUTE),
+    *(REVERSE, EXCHANGE_LEVEL, RELOCATE_LEVEL, ADD, REVERSE_LONG, REVERSE, REFILL, DISPLACE),
+    *(REVERSE, EXCHANGE_LEVEL, SWAP, REVERSE_LONG, REVERSE, REFILL, REPLACE, DROP),
 )
 
 NEAR = 16  # neighbours that a row keeps for each of its stations
+VISITS_IN_FOCUS = 64  # steps aim at these few, so that their legs and neighbours stay in the cache
+BATCHES_PER_FOCUS = 2  # after which it moves on by one position
 LONGEST_LEVEL_STRETCH = 8
+LEGS_COMPARED = 8  # in looking for a long one
 SCREENED_VISITS = 4  # on each side of a new leg
 ANNEAL_QUEUE = 10  # repeated visits that one search for a path may pass through
 ANNEAL_LOG = 64

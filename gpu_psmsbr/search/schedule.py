@@ -11,16 +11,9 @@ from gpu_psmsbr.instance import Instance
 from gpu_psmsbr.search.layout import TEMPERATURE_SHIFT, WIDEST_WINDOW, AnnealParams
 from gpu_psmsbr.search.protocol import Start
 
-# Temperatures, as shares of a station's usual leg.
-HOT = 0.33
-HURRIED = 0.24  # for a long route that has no time to melt and form again
-WARM = 0.12  # for a start that is worth keeping
-COLD = 0.028
-COLDER = 0.022  # for windows, which keep no record of the best that they pass through
-_QUENCH = 0.02  # the last share of a cycle, in which the temperature falls on to 0
-
 _ROW_EFFORT = 30_000  # the least for a row in one generation, so that a launch is worth its overhead
-_EFFORT_PER_VISIT = 80  # windows are cut afresh after this much
+_EFFORT_PER_VISIT = 160  # windows are cut afresh after this much
+_FEWEST_GENERATIONS = 50  # or sooner, if a time limit would leave too few steps to cool in
 _GENERATION_SECONDS = 0.006  # a guess, good enough to choose a schedule for a time limit
 _WHOLE_ROUTE_EVERY = 24  # generations: only then can the route's two ends trade visits
 _MOST_STOPS_STORING = 700  # on a longer route storage breeds visits while it is hot, so it waits until _LATE_PHASE
@@ -28,6 +21,23 @@ _LATE_PHASE = 0.85
 _PATIENCE = 4
 _FEW_ROWS = 16  # up to here, rows are taken to be cores: none is spent on a second copy of a window
 _CELLS_PER_ROW = 400  # on average, which bounds the memory that copies of wide windows take
+
+
+class Cooling(NamedTuple):
+    """Temperatures are shares of a station's usual leg. In the last share `quench` of a cycle, they fall on to 0."""
+
+    hottest: float
+    coldest: float
+    quench: float
+
+    def temperature(self, phase: float) -> float:
+        return self.hottest * (self.coldest / self.hottest) ** phase * min(1, (1 - phase) / self.quench)
+
+
+WHOLE_ROUTES = Cooling(0.33, 0.028, 0.02)
+WINDOWS = Cooling(0.42, 0.036, 0.25)  # they keep no record of the best that they pass through
+HURRIED = Cooling(0.22, 0.04, 0.4)  # for a long route that has no time to melt and form again
+WARM = 0.12  # the hottest for a start that is worth keeping
 
 
 class Space(NamedTuple):
@@ -66,13 +76,13 @@ class Schedule:
         self._population = start.population
         # Lingering depends on timing, so it is only for runs that could not be repeated anyway.
         self._patience = _PATIENCE if start.time_limit is not None and start.generations is None else 1
-        is_hurried = not self.whole_routes and generations < stops / 2
-        self._hottest = WARM if start.initial is not None else HURRIED if is_hurried else HOT
-        self._coldest = COLD if self.whole_routes else COLDER
+        self._cooling = WHOLE_ROUTES if self.whole_routes else HURRIED if generations < stops else WINDOWS
+        self._first_cooling = self._cooling if start.initial is None else self._cooling._replace(hottest=WARM)
         # Past a point, starting again finds more than cooling more slowly.
         self._cycles = max(1, int(generations / max(stops**2 / 45, 10))) if self.whole_routes else 1
         self._tournaments = self._cycles * 10 * (self.routes - 1).bit_length()
         self._tournaments_held = 0
+        self._effort_in_all = _ROW_EFFORT * generations if self._patience > 1 else math.inf
         self._random = random.Random(start.seed)
 
     def space(self, longest: int) -> Space:
@@ -88,8 +98,7 @@ class Schedule:
 
     def params(self, generation: int, spent: float, longest: int) -> AnnealParams:
         cycle, phase = divmod(spent * self._cycles, 1)
-        hottest = HOT if cycle else self._hottest
-        temperature = hottest * (self._coldest / hottest) ** phase * min(1, (1 - phase) / _QUENCH)
+        temperature = (self._cooling if cycle else self._first_cooling).temperature(phase)
         due = int(spent * self._tournaments)
         rivals, self._tournaments_held = min(due - self._tournaments_held, 4), due
         whole = AnnealParams(
@@ -127,7 +136,8 @@ class Schedule:
         span = math.ceil(length / parts)
         offset = 0 if parts == 1 else int(self._random.random() * span)
         windows = math.ceil((length - 1 + offset) / span)
-        effort = max(_EFFORT_PER_VISIT * length // most, _ROW_EFFORT)
+        affordable = self._effort_in_all / _FEWEST_GENERATIONS * min(self._population / most, 1)
+        effort = int(max(min(_EFFORT_PER_VISIT * length / most, affordable), _ROW_EFFORT))
         return whole._replace(
             windows=windows,
             copies=max(1, min(self._population // windows, self._most_copies(length))),
