@@ -4,81 +4,61 @@ import argparse
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing
 from pathlib import Path
-from statistics import fmean, median
-from typing import NamedTuple
+from statistics import fmean, stdev
 
 from bench.cases import load_case
+from bench.turns import Side, work_in_turns
 from gpu_psmsbr import Instance, check, random_instance, solve
-from gpu_psmsbr.backends import open_backend
-from gpu_psmsbr.runs import begin_run
-from gpu_psmsbr.search.anneal import AnnealSearch
-from gpu_psmsbr.search.driver import drive
 from gpu_psmsbr.settings import Settings
 
-ROUNDS = 5  # the two sides of a ratio take turns, so that a noisy spell hits both
-GENERATIONS = 400
-SECONDS = 4
+GENERATIONS = 300
+SECONDS = 3
 SPEEDUP = 1.7
 
 
-class Work(NamedTuple):
-    proposals: int
-    cost: float
-    set_up_seconds: float
-    seconds: float
+def counted(seed: int) -> Settings:
+    return Settings(generations=GENERATIONS, population=2, seed=seed)
 
 
-def work_done(instance: Instance, seed: int, time_limit: float, threads: int) -> Work:
-    with closing(open_backend("cpu", threads=threads)) as backend:
-        run = begin_run(instance, backend, Settings(time_limit=time_limit, population=2, seed=seed))
-        began = run.clock()
-        drive(backend, [run], lambda run: False)
-        assert isinstance(run.search, AnnealSearch)
-        return Work(run.search.steps, run.progress.cost, began, run.clock())
+def timed(seed: int, seconds: float) -> Settings:
+    return Settings(time_limit=seconds, population=2, seed=seed)
 
 
-def timed_solve(instance: Instance, seed: int, threads: int) -> tuple[float, float]:
-    """Seconds, and the cost."""
-    started = time.perf_counter()
-    plan = solve(instance, backend="cpu", generations=GENERATIONS, population=2, seed=seed, threads=threads)
-    return time.perf_counter() - started, plan.cost
+def mean_and_range(ratios: list[float]) -> str:
+    return f"{fmean(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
-def speedup_to_one_route(instance: Instance) -> str:
-    """Counted generations end in the same route on any number of threads, so the costs hold no luck."""
-    pairs = [(timed_solve(instance, seed, 1), timed_solve(instance, seed, 2)) for seed in range(1, ROUNDS + 1)]
-    if any(one[1] != two[1] for one, two in pairs):
-        raise SystemExit("two threads found another route than one")
-    ratios = sorted(one[0] / two[0] for one, two in pairs)
-    of_one, of_two = (fmean(seconds for seconds, _ in column) for column in zip(*pairs, strict=True))
-    return f"{of_one / of_two:.2f} times as fast ({ratios[0]:.2f} to {ratios[-1]:.2f}), in {of_two:.1f} s"
-
-
-def speedup_by_the_clock(instance: Instance) -> str:
-    """One thread gets SPEEDUP times as long as two. Set-up counts on both sides."""
+def speedup_by_the_clock(city: Instance) -> str:
+    """One thread gets SPEEDUP times as long as two."""
     pairs = [
-        (work_done(instance, seed, SPEEDUP * SECONDS, 1), work_done(instance, seed, SECONDS, 2))
-        for seed in range(1, ROUNDS + 1)
+        work_in_turns(Side(city, timed(seed, SPEEDUP * SECONDS)), Side(city, timed(seed, SECONDS), threads=2))
+        for seed in range(1, 11)
     ]
-    ratios = sorted(two.proposals / two.seconds / (one.proposals / one.seconds) for one, two in pairs)
-    of_one, of_two = (fmean(work.cost for work in column) for column in zip(*pairs, strict=True))
+    rates = [two.proposals / two.seconds / (one.proposals / one.seconds) for one, two in pairs]
+    excess = [two.cost / one.cost - 1 for one, two in pairs]
     return (
-        f"{median(ratios):.2f} times the proposals a second ({ratios[0]:.2f} to {ratios[-1]:.2f}); "
-        f"mean cost {of_two:,.0f} after {SECONDS} s, against {of_one:,.0f} after {SPEEDUP * SECONDS:g} s"
+        f"{mean_and_range(rates)} times the proposals a second; the cost after {SECONDS} s is {fmean(excess):+.2%} "
+        f"(standard error {stdev(excess) / len(excess) ** 0.5:.2%}) against that after {SPEEDUP * SECONDS:g} s"
     )
 
 
-def proposals_per_second(instance: Instance, seed: int) -> float:
-    work = work_done(instance, seed, 1, 1)
-    return work.proposals / (work.seconds - work.set_up_seconds)
+def speedup_to_one_route(city: Instance) -> str:
+    """Counted generations end in the same route on any number of threads. Separate runs show what the cores give."""
+    sides = (Side(city, counted(seed)) for seed in (1, 2, 3))
+    rounds = [work_in_turns(side, side._replace(threads=2), side._replace(copies=2)) for side in sides]
+    if any(one.cost != two.cost for one, two, _ in rounds):
+        raise SystemExit("two threads found another route than one")
+    speedups = [one.seconds / two.seconds for one, two, _ in rounds]
+    ceilings = [2 * one.search_seconds / pair.search_seconds for one, _, pair in rounds]
+    return f"{mean_and_range(speedups)} times as fast; two separate runs give {mean_and_range(ceilings)}"
 
 
-def rate_ratio(small: Instance, large: Instance) -> str:
-    rates = [(proposals_per_second(small, seed), proposals_per_second(large, seed)) for seed in range(ROUNDS)]
-    of_small, of_large = (median(column) / 1e6 for column in zip(*rates, strict=True))
-    return f"{of_small:.1f} and {of_large:.1f} million, ratio {of_large / of_small:.2f}"
+def rate_ratio(small: Instance, large: Instance, runs: list[Settings]) -> str:
+    pairs = [work_in_turns(Side(small, settings), Side(large, settings)) for settings in runs]
+    rates = [[work.proposals / work.search_seconds / 1e6 for work in pair] for pair in pairs]
+    of_small, of_large = (fmean(column) for column in zip(*rates, strict=True))
+    return f"{of_small:.1f} and {of_large:.1f} million, ratio {mean_and_range([b / a for a, b in rates])}"
 
 
 def huge_city(stations: int, time_limit: float) -> str:
@@ -108,11 +88,16 @@ def main() -> None:
         print(f"Set-up and final loads, {stations:,} stations: {1e6 * seconds / stations:.0f} µs a station")
     for case in ("chicago-q20", "new_york-q20"):
         city = load_case(args.data, case)
-        print(f"Two threads against one to the same route, {case}: {speedup_to_one_route(city)}", flush=True)
         print(f"Two threads against one with a time limit, {case}: {speedup_by_the_clock(city)}", flush=True)
-    print(f"Proposals a second, 200 and 2,000 generated: {rate_ratio(random_instance(200), random_instance(2000))}")
-    real = (load_case(args.data, case) for case in ("oslo-q20", "new_york-q20"))
-    print(f"Proposals a second, Oslo and New York by matrix: {rate_ratio(*real)}")
+        print(f"Two threads against one to the same route, {case}: {speedup_to_one_route(city)}", flush=True)
+    sizes = {
+        "200 and 2,000 generated": (random_instance(200), random_instance(2000)),
+        "Oslo and New York by matrix": (load_case(args.data, "oslo-q20"), load_case(args.data, "new_york-q20")),
+    }
+    for name, (small, large) in sizes.items():
+        for seconds in (1, SECONDS):
+            ratio = rate_ratio(small, large, [timed(seed, seconds) for seed in (1, 2, 3)])
+            print(f"Proposals a second in runs of {seconds} s, {name}: {ratio}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,84 @@
+"""Timing runs that take turns every few generations, so that a noisy spell hits them all alike."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from typing import NamedTuple
+
+from gpu_psmsbr import Instance
+from gpu_psmsbr.backends import open_backend
+from gpu_psmsbr.runs import begin_run, finish_run
+from gpu_psmsbr.search.anneal import AnnealSearch
+from gpu_psmsbr.search.backend import Backend
+from gpu_psmsbr.search.driver import Stopwatch, drive
+from gpu_psmsbr.settings import Settings
+
+GENERATIONS_PER_TURN = 8
+
+
+class Side(NamedTuple):
+    """`copies` of one run go side by side."""
+
+    instance: Instance
+    settings: Settings
+    threads: int = 1
+    copies: int = 1
+
+
+class Work(NamedTuple):
+    """Of one copy. `seconds` includes set-up and final loads, and `search_seconds` does not."""
+
+    proposals: int
+    cost: float
+    search_seconds: float
+    seconds: float
+
+
+class TurnWatch(Stopwatch):
+    """Stands still between turns."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._began = seconds, 0.0
+
+    def __call__(self) -> float:
+        return self._seconds + (time.perf_counter() - self._began if self._began else 0)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        self._began = time.perf_counter()
+        yield
+        self._seconds, self._began = self(), 0.0
+
+
+class Player:
+    def __init__(self, side: Side, backend: Backend) -> None:
+        self._side, self._backend = side, backend
+        self.run = begin_run(side.instance, backend, side.settings)
+        self._set_up_seconds = self.run.clock()
+        self.run.clock = self._watch = TurnWatch(self._set_up_seconds)
+
+    def take_turn(self) -> None:
+        with self._watch.running():
+            drive(self._backend, [self.run], lambda run: run.generation % GENERATIONS_PER_TURN == 0)
+
+    def finish(self) -> Work:
+        assert isinstance(self.run.search, AnnealSearch)
+        search_seconds = self._watch() - self._set_up_seconds
+        with self._watch.running():
+            plan = finish_run(self._side.instance, self._backend, self._side.settings, self.run)
+        return Work(self.run.search.steps, plan.cost, search_seconds, self._watch())
+
+
+def work_in_turns(*sides: Side) -> list[Work]:
+    """The side that is furthest behind goes next. Of several copies, the slowest is reported."""
+    with ExitStack() as stack:
+        pool = stack.enter_context(ThreadPoolExecutor())
+
+        def player(side: Side) -> Player:
+            return Player(side, stack.enter_context(closing(open_backend("cpu", threads=side.threads))))
+
+        teams = [[player(side) for _ in range(side.copies)] for side in sides]
+        while going := [team for team in teams if not team[0].run.is_over]:
+            list(pool.map(Player.take_turn, min(going, key=lambda team: team[0].run.spent)))
+        return [max((member.finish() for member in team), key=lambda work: work.seconds) for team in teams]
