@@ -18,7 +18,7 @@ _GENERATION_SECONDS = 0.006  # a guess, good enough to choose a schedule for a t
 _WHOLE_ROUTE_EVERY = 24  # generations: only then can the route's two ends trade visits
 _MOST_STOPS_STORING = 700  # on a longer route storage breeds visits while it is hot, so it waits until _LATE_PHASE
 _LATE_PHASE = 0.85
-_PATIENCE = 4
+_PATIENCE = 4  # times its due effort, for a row that lingers
 _FEW_ROWS = 16  # up to here, rows are taken to be cores: none is spent on a second copy of a window
 _CELLS_PER_ROW = 400  # on average, which bounds the memory that copies of wide windows take
 
@@ -74,15 +74,16 @@ class Schedule:
         self.whole_routes = anneals_whole_routes(stops, generations) and length <= WIDEST_WINDOW
         self.routes = start.population if self.whole_routes else 1
         self._population = start.population
-        # Lingering depends on timing, so it is only for runs that could not be repeated anyway.
-        self._patience = _PATIENCE if start.time_limit is not None and start.generations is None else 1
+        # Only a run that could not be repeated anyway lets rows linger, or has its generations cut to fit.
+        is_paced_by_clock = start.time_limit is not None and start.generations is None
+        self._patience = _PATIENCE if is_paced_by_clock else 1
+        self._effort_in_all = _ROW_EFFORT * generations if is_paced_by_clock else math.inf
         self._cooling = WHOLE_ROUTES if self.whole_routes else HURRIED if generations < stops else WINDOWS
         self._first_cooling = self._cooling if start.initial is None else self._cooling._replace(hottest=WARM)
         # Past a point, starting again finds more than cooling more slowly.
         self._cycles = max(1, int(generations / max(stops**2 / 45, 10))) if self.whole_routes else 1
         self._tournaments = self._cycles * 10 * (self.routes - 1).bit_length()
         self._tournaments_held = 0
-        self._effort_in_all = _ROW_EFFORT * generations if self._patience > 1 else math.inf
         self._random = random.Random(start.seed)
 
     def space(self, longest: int) -> Space:

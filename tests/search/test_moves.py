@@ -13,7 +13,7 @@ from gpu_psmsbr import random_instance, solve
 from gpu_psmsbr.cpu_fallback import flow, repair
 from gpu_psmsbr.cpu_fallback import row as rows
 from gpu_psmsbr.cpu_fallback.moves import price
-from gpu_psmsbr.cpu_fallback.operators import propose
+from gpu_psmsbr.cpu_fallback.operators import aimed_position, propose
 from gpu_psmsbr.cpu_fallback.repair import apply_move, try_move
 from gpu_psmsbr.cpu_fallback.screen import passes_screen
 from gpu_psmsbr.cpu_fallback.window import open_window
@@ -94,3 +94,15 @@ def test_price_screen_and_repair_are_exact(open_row, city):
         assert nodes_in(row) == (after if feasible else before)
         outcomes[operator if feasible else "refused by repair" if passes else "screened"] += 1
     assert set(outcomes) == {*OPERATORS, "refused by repair", "screened"}
+
+
+@pytest.mark.parametrize("stations", [20, 150])
+def test_the_focus_keeps_steps_together_and_passes_over_every_visit(open_row, stations):
+    row, _, _ = open_row(random_instance(stations))
+    visits, reached = row.state[rows.LENGTH] - 2, set()
+    for row.state[rows.FOCUS] in range(visits):
+        aimed = {aimed_position(row, fraction << 22) for fraction in range(256)}
+        assert len(aimed) == max(aimed) - min(aimed) + 1 == min(visits, layout.VISITS_IN_FOCUS)
+        assert row.state[rows.FOCUS] + 1 in aimed
+        reached |= aimed
+    assert reached == set(range(1, visits + 1))

@@ -1,0 +1,33 @@
+"""What a run's limits do to its generations."""
+
+from itertools import pairwise
+
+import pytest
+
+from gpu_psmsbr import random_instance
+from gpu_psmsbr.search.protocol import Start
+from gpu_psmsbr.search.schedule import Schedule
+
+LENGTH = 3000
+
+
+def params(spent=0.0, time_limit=None, generations=None):
+    schedule = Schedule(random_instance(LENGTH), Start(1, 2, None, time_limit, generations), LENGTH)
+    return schedule.params(0, spent, LENGTH)
+
+
+def test_a_short_time_limit_shortens_generations():
+    brief, short, long, endless = (params(time_limit=seconds).most_effort for seconds in (0.01, 1, 100, 10_000))
+    assert 0 < brief < short < long == endless
+
+
+def test_counted_generations_are_alike_under_any_limit():
+    limits = [{"generations": 5}, {"generations": 5000}, {"generations": 5, "time_limit": 0.1}]
+    assert {params(**limit).most_effort for limit in limits} == {params(time_limit=100).most_effort}
+
+
+@pytest.mark.parametrize("generations", [100, 10_000], ids=["hurried", "at leisure"])
+def test_windows_cool_steadily_to_nothing(generations):
+    temperatures = [params(spent, generations=generations).temperature for spent in (0, 0.3, 0.6, 0.9, 0.99999)]
+    assert all(earlier > later for earlier, later in pairwise(temperatures))
+    assert temperatures[-1] == 0
