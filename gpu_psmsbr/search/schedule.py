@@ -13,9 +13,9 @@ from gpu_psmsbr.search.protocol import Start
 
 _ROW_EFFORT = 30_000  # the least for a row in one generation, so that a launch is worth its overhead
 _EFFORT_PER_VISIT = 160  # windows are cut afresh after this much
-_FEWEST_GENERATIONS = 50  # or sooner, if a time limit would leave too few steps to cool in
+_COOLING_STEPS = 50  # or sooner, so that a short time limit is cut into roughly this many generations
 _GENERATION_SECONDS = 0.006  # a guess, good enough to choose a schedule for a time limit
-_WHOLE_ROUTE_EVERY = 24  # generations: only then can the route's two ends trade visits
+_WHOLE_ROUTE_EVERY = 48  # generations: only then can the route's two ends trade visits, but all cores save one idle
 _MOST_STOPS_STORING = 700  # on a longer route storage breeds visits while it is hot, so it waits until _LATE_PHASE
 _LATE_PHASE = 0.85
 _PATIENCE = 4  # times its due effort, for a row that lingers
@@ -35,7 +35,7 @@ class Cooling(NamedTuple):
 
 
 WHOLE_ROUTES = Cooling(0.33, 0.028, 0.02)
-WINDOWS = Cooling(0.42, 0.036, 0.25)  # they keep no record of the best that they pass through
+WINDOWS = Cooling(0.42, 0.036, 0.25)  # a long quench, since they keep no record of the best that they pass through
 HURRIED = Cooling(0.22, 0.04, 0.4)  # for a long route that has no time to melt and form again
 WARM = 0.12  # the hottest for a start that is worth keeping
 
@@ -132,12 +132,12 @@ class Schedule:
         """Narrow windows fill the device, and wide ones let far-apart visits meet, so generations take turns."""
         most = self._most_parts(length)
         parts = max(most >> whole.generation % max(most.bit_length() - 1, 1), math.ceil(length / WIDEST_WINDOW))
-        if whole.generation % _WHOLE_ROUTE_EVERY == _WHOLE_ROUTE_EVERY - 1 and length <= WIDEST_WINDOW:
+        if whole.generation % _WHOLE_ROUTE_EVERY == _WHOLE_ROUTE_EVERY // 2 - 1 and length <= WIDEST_WINDOW:
             parts = 1
         span = math.ceil(length / parts)
         offset = 0 if parts == 1 else int(self._random.random() * span)
         windows = math.ceil((length - 1 + offset) / span)
-        affordable = self._effort_in_all / _FEWEST_GENERATIONS * min(self._population / most, 1)
+        affordable = self._effort_in_all / _COOLING_STEPS * min(self._population / most, 1)
         effort = int(max(min(_EFFORT_PER_VISIT * length / most, affordable), _ROW_EFFORT))
         return whole._replace(
             windows=windows,
