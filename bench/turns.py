@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
+from statistics import harmonic_mean
 from typing import NamedTuple
 
 from gpu_psmsbr import Instance
@@ -11,7 +12,7 @@ from gpu_psmsbr.backends import open_backend
 from gpu_psmsbr.runs import begin_run, finish_run
 from gpu_psmsbr.search.anneal import AnnealSearch
 from gpu_psmsbr.search.backend import Backend
-from gpu_psmsbr.search.driver import Stopwatch, drive
+from gpu_psmsbr.search.driver import drive
 from gpu_psmsbr.settings import Settings
 
 GENERATIONS_PER_TURN = 8
@@ -35,11 +36,11 @@ class Work(NamedTuple):
     seconds: float
 
 
-class TurnWatch(Stopwatch):
-    """Stands still between turns."""
+class TurnWatch:
+    """Stands still between turns. It counts compiling, so compile first."""
 
-    def __init__(self, seconds: float) -> None:
-        self._seconds, self._began = seconds, 0.0
+    def __init__(self) -> None:
+        self._seconds = self._began = 0.0
 
     def __call__(self) -> float:
         return self._seconds + (time.perf_counter() - self._began if self._began else 0)
@@ -53,10 +54,10 @@ class TurnWatch(Stopwatch):
 
 class Player:
     def __init__(self, side: Side, backend: Backend) -> None:
-        self._side, self._backend = side, backend
-        self.run = begin_run(side.instance, backend, side.settings)
-        self._set_up_seconds = self.run.clock()
-        self.run.clock = self._watch = TurnWatch(self._set_up_seconds)
+        self._side, self._backend, self._watch = side, backend, TurnWatch()
+        with self._watch.running():
+            self.run = begin_run(side.instance, backend, side.settings, clock=self._watch)
+        self._set_up_seconds = self._watch()
 
     def take_turn(self) -> None:
         with self._watch.running():
@@ -71,7 +72,7 @@ class Player:
 
 
 def work_in_turns(*sides: Side) -> list[Work]:
-    """The side that is furthest behind goes next. Of several copies, the slowest is reported."""
+    """The side that is furthest behind goes next. Several copies are reported at their mean speed."""
     with ExitStack() as stack:
         pool = stack.enter_context(ThreadPoolExecutor())
 
@@ -81,4 +82,11 @@ def work_in_turns(*sides: Side) -> list[Work]:
         teams = [[player(side) for _ in range(side.copies)] for side in sides]
         while going := [team for team in teams if not team[0].run.is_over]:
             list(pool.map(Player.take_turn, min(going, key=lambda team: team[0].run.spent)))
-        return [max((member.finish() for member in team), key=lambda work: work.seconds) for team in teams]
+        return [_at_mean_speed([member.finish() for member in team]) for team in teams]
+
+
+def _at_mean_speed(works: list[Work]) -> Work:
+    return works[0]._replace(
+        search_seconds=harmonic_mean(work.search_seconds for work in works),
+        seconds=harmonic_mean(work.seconds for work in works),
+    )

@@ -9,7 +9,7 @@ from gpu_psmsbr.errors import InputError
 from gpu_psmsbr.instance import Instance
 from gpu_psmsbr.plan import Plan
 from gpu_psmsbr.search.backend import Backend
-from gpu_psmsbr.search.driver import Run, Stopwatch
+from gpu_psmsbr.search.driver import Clock, Run, Stopwatch
 from gpu_psmsbr.search.protocol import Search, Start
 from gpu_psmsbr.search.schedule import anneals_whole_routes, expected_generations
 from gpu_psmsbr.settings import PaperSettings, Settings
@@ -32,11 +32,13 @@ def with_population(settings: Settings, default: int) -> Settings:
     return replace(settings, population=settings.population or default)
 
 
-def begin_run(instance: Instance, backend: Backend, settings: Settings, initial: Plan | None = None) -> Run:
-    """The run's clock starts here."""
+def begin_run(
+    instance: Instance, backend: Backend, settings: Settings, initial: Plan | None = None, clock: Clock | None = None
+) -> Run:
+    """Unless the run is given a clock, its own starts here."""
     assert settings.population is not None
     search = _search_for(instance, settings)
-    clock = Stopwatch(backend)
+    clock = clock or Stopwatch(backend)
     if settings.algorithm == "paper" and not instance.is_full_service:
         raise InputError(
             'the algorithm "paper" is for one truck, with no shift, that can bring every station to target'

@@ -8,6 +8,8 @@ from itertools import zip_longest
 from gpu_psmsbr.search.backend import Backend
 from gpu_psmsbr.search.protocol import Search
 
+Clock = Callable[[], float]  # seconds since the run began
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -38,7 +40,7 @@ class Stopwatch:
 class Run:
     """A search, its limits, and how far it has come."""
 
-    def __init__(self, search: Search, clock: Stopwatch, time_limit: float | None, generations: int | None) -> None:
+    def __init__(self, search: Search, clock: Clock, time_limit: float | None, generations: int | None) -> None:
         self.search, self.clock = search, clock
         self.generation = 0
         self.history: list[tuple[float, float]] = []
