@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from bench.cases import load_case
 from gpu_psmsbr import BackendError, InputError, Instance, Plan, random_instance, solve, solve_many
 from gpu_psmsbr.backends import choose_backend
-from gpu_psmsbr.cpu_fallback.backend import core_count
+from gpu_psmsbr.search.crew import core_count
 
 BACKENDS = ("cuda", "cpu")
 STAND_IN_NOTE = "This is the stand-in device, which runs on the CPU: these times are not a GPU's."

@@ -22,12 +22,16 @@ from gpu_psmsbr.cpu_fallback.randomness import below, draw, row_stream, threshol
 from gpu_psmsbr.cpu_fallback.repair import apply_move, try_move
 from gpu_psmsbr.cpu_fallback.row import EFFORT, FOCUS, LENGTH, Row, measure_route, place_row, visit_at, write_route
 from gpu_psmsbr.cpu_fallback.screen import passes_screen
+from gpu_psmsbr.cpu_fallback.seats import EFFORT_DONE, FIRST_FREE_CELL, close_seat, ledger_of, next_seat, take_seat
 from gpu_psmsbr.cpu_fallback.tickets import next_row
 from gpu_psmsbr.cpu_fallback.window import open_window
 from gpu_psmsbr.search import layout
 from gpu_psmsbr.search.city import Legs
 from gpu_psmsbr.search.layout import FRACTION_BITS, NEAR, NEW_VISIT, TEMPERATURE_SHIFT, AnnealJob, AnnealParams
 from gpu_psmsbr.search.tables import LANES
+
+ROW, BATCH, DUE, FIRST_FOCUS, COST, RECORD = range(FIRST_FREE_CELL, FIRST_FREE_CELL + 6)  # a seat's ledger
+_BATCHES_PER_STINT = 16
 
 
 class Chain(NamedTuple):
@@ -119,36 +123,57 @@ def would_wait(job: AnnealJob, params: AnnealParams) -> bool:
 
 
 @merged
-def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints) -> None:
-    width, stream = params.draft_width, row_stream(job.seed, params.generation, index)
+def begin_row(job: AnnealJob, params: AnnealParams, row: Row, chain: Chain, ledger: Ints) -> None:
+    open_window(job, params, ledger[ROW], row, chain.near, draw(chain.stream, -2))
+    ledger[COST], ledger[RECORD] = measure_route(row, job.legs), job.elite.costs[0]
+    ledger[DUE] = min(params.effort * (row.state[LENGTH] - 2), params.most_effort)
+    ledger[FIRST_FOCUS] = below(chain.stream, 0, 20, row.state[LENGTH] - 2)
+    atomic_add(job.tally, layout.BUSY, int(ledger[DUE] > 0))
+    atomic_add(job.tally, layout.BEGUN, 1)
+
+
+@merged
+def anneal_stint(job: AnnealJob, params: AnnealParams, scratch: Ints, ledger: Ints) -> None:
+    """A few batches of the ledger's row. Its BATCH is 0 before the row's first stint, and again after the last."""
+    index, width = ledger[ROW], params.draft_width
+    stream = row_stream(job.seed, params.generation, index)
     row = place_row(scratch, job.truck, width, layout.ANNEAL_QUEUE, layout.ANNEAL_LOG, job.legs.symmetric)
     chain = Chain(job.legs, span(job.near, index * width * NEAR, width * NEAR), job.reach, params.temperature, stream)
-    open_window(job, params, index, row, chain.near, draw(stream, -2))
-    cost, record = measure_route(row, job.legs), job.elite.costs[0]
-    due = min(params.effort * (row.state[LENGTH] - 2), params.most_effort)
-    first_focus, batch, is_busy = below(stream, 0, 20, row.state[LENGTH] - 2), 0, due > 0
-    atomic_add(job.tally, layout.BUSY, int(is_busy))
-    atomic_add(job.tally, layout.BEGUN, 1)
-    while is_busy or (row.state[EFFORT] < params.patience * due and would_wait(job, params)):
-        row.state[FOCUS] = (first_focus + batch // layout.BATCHES_PER_FOCUS) % (row.state[LENGTH] - 2)
+    if ledger[BATCH] == 0:
+        begin_row(job, params, row, chain, ledger)
+    due, effort_before = ledger[DUE], row.state[EFFORT]
+    for batch in range(ledger[BATCH], ledger[BATCH] + _BATCHES_PER_STINT):
+        is_busy = row.state[EFFORT] < due
+        if not (is_busy or (row.state[EFFORT] < params.patience * due and would_wait(job, params))):
+            write_route(row, job.drafts, index, width, ledger[COST])
+            job.steps[index] += batch * LANES
+            ledger[BATCH] = 0
+            break
+        row.state[FOCUS] = (ledger[FIRST_FOCUS] + batch // layout.BATCHES_PER_FOCUS) % (row.state[LENGTH] - 2)
         # Whichever visit stands for a station is the one that moves aim at, so they take turns.
         visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.state[LENGTH] - 2))
         row.anchor[row.slot[visit]] = visit
-        cost += run_batch(row, chain, job.operators[batch % job.operator_count], batch * LANES)
-        batch += 1
-        if params.keeps_records and cost < record:
-            record = cost
-            write_route(row, job.records, index, width, cost)
+        ledger[COST] += run_batch(row, chain, job.operators[batch % job.operator_count], batch * LANES)
+        ledger[BATCH] = batch + 1
+        if params.keeps_records and ledger[COST] < ledger[RECORD]:
+            ledger[RECORD] = ledger[COST]
+            write_route(row, job.records, index, width, ledger[COST])
         if is_busy and row.state[EFFORT] >= due:
-            is_busy = False
             atomic_add(job.tally, layout.BUSY, -1)
-    write_route(row, job.drafts, index, width, cost)
-    job.steps[index] += batch * LANES
+    atomic_add(ledger, EFFORT_DONE, row.state[EFFORT] - effort_before)
 
 
 @entry
 def anneal(job: AnnealJob, params: AnnealParams, tickets: np.ndarray, scratch: np.ndarray) -> None:
-    index = next_row(tickets)
-    while index >= 0:
-        anneal_row(raw(job), params, index, raw(scratch))
-        index = next_row(tickets)
+    """A warp runs its row in one go. A thread runs it in stints, between which it may trade seats."""
+    effort_per_route = min(params.effort * job.population.lengths[0], params.windows * params.most_effort)
+    seat, words = take_seat(tickets), scratch.shape[1]
+    while True:
+        ledger = ledger_of(tickets, seat)
+        if ledger[BATCH] == 0:
+            ledger[ROW] = next_row(tickets)
+        if ledger[ROW] < 0:
+            close_seat(ledger)
+            return
+        anneal_stint(raw(job), params, span(raw(scratch), seat * words, words), ledger)
+        seat = next_seat(tickets, seat, params.routes * params.copies * effort_per_route)

@@ -1,17 +1,16 @@
 """Running kernels on the CPU's cores.
 
-The kernels are serial and release the GIL; a plain thread pool survives both `fork` and Dask's threads,
+The kernels are serial and release the GIL; plain threads survive both `fork` and Dask's threads,
 which numba's own threading layers do not.
 """
 
 import gc
 import importlib
-import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -19,14 +18,13 @@ import numba
 import numpy as np
 
 from gpu_psmsbr.cpu_fallback.tickets import new_tickets
+from gpu_psmsbr.cpu_fallback.waiting import WakefulQueue, await_item
 from gpu_psmsbr.search.backend import Backend, Kernel, Launch, is_blank
+from gpu_psmsbr.search.crew import Crew, core_count
 from gpu_psmsbr.search.notices import announce_compiling
 
+_GAP_WORDS = 32
 _compiling = threading.Lock()
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class CpuBackend:
@@ -35,9 +33,10 @@ class CpuBackend:
     def __init__(self, threads: int | None = None) -> None:
         self.parallel_rows = core_count()
         self.compile_seconds = 0.0
-        self._threads = threads or core_count()
-        self._pool = ThreadPoolExecutor(max(self._threads - 1, 1))
-        self._scratch = [np.empty(0, np.int32)] * self._threads
+        self.crew = Crew(threads, WakefulQueue)
+        if self.crew.size > 1:
+            self.compile_seconds += _compile_once(await_item, np.zeros(1, np.int64), 0)
+        self._scratch = np.empty(0, np.int32)
         self._last_launched: dict[Kernel, tuple[Any, Any]] = {}
 
     def upload(self, job: Any) -> Any:
@@ -50,16 +49,11 @@ class CpuBackend:
 
     def run(self, launches: Sequence[Launch]) -> None:
         for kernel, job, params, rows, scratch_words in launches:
-            threads = 1 if kernel.light else max(1, min(self._threads, rows))
-            for thread in range(threads):
-                if len(self._scratch[thread]) < scratch_words:
-                    self._scratch[thread] = np.empty(scratch_words * 5 // 4 + 64, np.int32)
-            arguments = (job, params, new_tickets(rows))
-            function = self._function(kernel, *arguments, self._scratch[0])
-            others = [self._pool.submit(function, *arguments, scratch) for scratch in self._scratch[1:threads]]
-            function(*arguments, self._scratch[0])
-            for other in others:
-                other.result()
+            threads = 1 if kernel.light else max(1, min(self.crew.size, rows))
+            scratch = self._scratch_for(threads, scratch_words)
+            scratches = [scratch if kernel.resumable else scratch[thread] for thread in range(threads)]
+            arguments = (job, params, new_tickets(rows, threads))
+            self.crew.map(partial(self._function(kernel, *arguments, scratches[0]), *arguments), scratches)
 
     def read(self, job: Any, field: str) -> np.ndarray:
         return attrgetter(field)(job).copy()
@@ -68,7 +62,14 @@ class CpuBackend:
         return False  # nothing is gained by holding several jobs
 
     def close(self) -> None:
-        self._pool.shutdown()
+        self.crew.close()
+
+    def _scratch_for(self, threads: int, words: int) -> np.ndarray:
+        """A row for each thread, with a gap so that none shares a cache line."""
+        words = (words // _GAP_WORDS + 2) * _GAP_WORDS
+        if len(self._scratch) < threads * words:
+            self._scratch = np.empty(threads * words * 5 // 4, np.int32)
+        return self._scratch[: threads * words].reshape(threads, words)
 
     def _function(self, kernel: Kernel, job: Any, *arguments: Any) -> Any:
         """numba's check of a job's types is the slowest thing between generations, so only its first launch has it."""

@@ -25,6 +25,12 @@ def score(legs: Legs, surplus: Ints, here: int, there: int, load: int, truck: in
     return ((leg_cost(legs, here, there) * penalty * (256 + field(draw(stream, there), 0, 5))) << 20) + there
 
 
+@inline
+def least_score(legs: Legs, here: int, there: int) -> int:
+    """By the leg alone, which rules out most nodes."""
+    return (leg_cost(legs, here, there) * 256) << 20
+
+
 @entry
 def greedy_route(
     legs: Legs, nearest: np.ndarray, surplus: np.ndarray, links: np.ndarray, stops: np.ndarray, settings: np.ndarray
@@ -45,7 +51,8 @@ def greedy_route(
         for side in range(2):
             there, looked = links[here, side], 0
             while 0 <= there < legs.nodes and (looked < sight or best == 1 << 62):
-                best = min(best, score(city, left, here, there, load, truck, stream))
+                if least_score(city, here, there) < best:
+                    best = min(best, score(city, left, here, there, load, truck, stream))
                 there, looked = links[there, side], looked + 1
         if best == 1 << 62:
             return count

@@ -15,9 +15,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
-from gpu_psmsbr.cpu_fallback.pointers import IS_CHECKED, atomic_add, long_span, raw, span
+from gpu_psmsbr.cpu_fallback.pointers import IS_CHECKED, atomic_add, atomic_read, compare_and_swap, long_span, raw, span
 
-__all__ = ["atomic_add", "long_span", "raw", "span"]
+__all__ = ["atomic_add", "atomic_read", "compare_and_swap", "long_span", "raw", "span"]
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # Their microcode against the Downfall flaw slows gathers down, which LLVM's cost model does not know.

@@ -127,3 +127,27 @@ def atomic_add(_: Any, memory: Any, index: Any, amount: Any) -> Any:
         return context.cast(builder, before, memory.dtype, types.int64)
 
     return types.int64(memory, types.intp, types.int64), generate
+
+
+@intrinsic
+def atomic_read(_: Any, memory: Any, index: Any) -> Any:
+    """atomic_read(memory, index): of a 64-bit cell that another thread may be writing."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.load_atomic(_address(context, builder, *args), "monotonic", 8)
+
+    return types.int64(Pointer(types.int64), types.intp), generate
+
+
+@intrinsic
+def compare_and_swap(_: Any, memory: Any, index: Any, expected: Any, value: Any) -> Any:
+    """compare_and_swap(memory, index, expected, value): whether a 64-bit cell held `expected`, and now has `value`.
+
+    Whoever calls it on that cell later sees all that this thread wrote before a swap.
+    """
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        outcome = builder.cmpxchg(_address(context, builder, args[0], args[1]), args[2], args[3], "seq_cst")
+        return builder.extract_value(outcome, 1)
+
+    return types.boolean(Pointer(types.int64), types.intp, types.int64, types.int64), generate

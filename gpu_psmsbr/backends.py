@@ -24,7 +24,7 @@ def open_backend(name: str, threads: int | None = None) -> Backend:
     if choose_backend(name) == "cuda":
         from gpu_psmsbr.kernels.backend import CudaBackend
 
-        return CudaBackend()
+        return CudaBackend(threads)
     from gpu_psmsbr.cpu_fallback.backend import CpuBackend
 
     return CpuBackend(threads)

@@ -12,6 +12,7 @@ from gpu_psmsbr.instance import Instance, require_instance
 from gpu_psmsbr.plan import Plan
 from gpu_psmsbr.runs import begin_run, finish_run, with_population
 from gpu_psmsbr.search.backend import Backend
+from gpu_psmsbr.search.crew import core_count
 from gpu_psmsbr.search.driver import Run, drive
 from gpu_psmsbr.settings import PaperSettings, Settings
 
@@ -57,7 +58,7 @@ def solve_many(
     if choose_backend(backend) == "cpu":
         return _on_cores(tasks, settings.threads)
     plans: list[Plan] = []
-    with closing(open_backend("cuda")) as device:
+    with closing(open_backend("cuda", settings.threads)) as device:
         while len(plans) < len(tasks):
             plans += _one_batch(device, tasks[len(plans) :])
     return plans
@@ -84,8 +85,6 @@ def _one_batch(device: Backend, waiting: Sequence[Task]) -> list[Plan]:
 
 
 def _on_cores(tasks: Sequence[Task], threads: int | None) -> list[Plan]:
-    from gpu_psmsbr.cpu_fallback.backend import core_count
-
     threads = threads or core_count()
     workers = max(1, min(threads, len(tasks)))
     abandoned = threading.Event()

@@ -18,6 +18,7 @@ from gpu_psmsbr.kernels import structs
 from gpu_psmsbr.kernels.cache import CompilerLog
 from gpu_psmsbr.kernels.source import OPTIONS, entry_name, kernel_source
 from gpu_psmsbr.search.backend import Kernel, Launch, is_blank
+from gpu_psmsbr.search.crew import Crew
 from gpu_psmsbr.search.tables import LANES
 
 ROWS_PER_MULTIPROCESSOR = 12  # the launch bounds leave registers for this many
@@ -37,7 +38,7 @@ class DeviceJob(NamedTuple):
 class CudaBackend:
     name = "cuda"
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int | None = None) -> None:
         with _explained_failures():
             self._device = cupy.cuda.Device()
             self._stream = cupy.cuda.get_current_stream()
@@ -48,6 +49,7 @@ class CudaBackend:
         self._shared_per_multiprocessor = attributes["MaxSharedMemoryPerMultiprocessor"]
         self.parallel_rows = self._multiprocessors * ROWS_PER_MULTIPROCESSOR
         self.compile_seconds = 0.0
+        self.crew = Crew(threads)
         self._free_at_start = self._free_bytes()
         self._being_copied: list[np.ndarray] = []  # CUDA may read a copy's source after the call has returned
         self._has_heavy_launch = False
@@ -97,6 +99,7 @@ class CudaBackend:
         with suppress(BackendError), self._on_device():
             self._wait()
         self._scratch = None
+        self.crew.close()
 
     def uses_shared_memory(self, rows: int, scratch_words: int) -> bool:
         """Yes if the rows fit, unless it would leave most of them waiting."""

@@ -9,6 +9,7 @@ from typing import Any
 from gpu_psmsbr.backends import cuda_problem
 from gpu_psmsbr.generator import example_town, random_instance
 from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.search.crew import core_count
 from gpu_psmsbr.solver import solve
 
 _PACKAGES = ("gpu-psmsbr", "numpy", "numba", "scipy", "highspy", "cupy-cuda12x", "cupy-cuda13x")
@@ -20,8 +21,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from gpu_psmsbr.cpu_fallback.backend import core_count
-
     print(f"Python {platform.python_version()} on {platform.platform()}")
     print(", ".join(f"{name} {version}" for name in _PACKAGES if (version := _version(name))))
     print("Extras: " + ", ".join(f"{extra} {'yes' if _version(name) else 'no'}" for extra, name in _EXTRAS.items()))

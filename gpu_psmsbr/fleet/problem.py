@@ -12,6 +12,7 @@ from gpu_psmsbr.fleet.job import LONGEST_DRIVE, MOST_PIECES, Rules
 from gpu_psmsbr.fleet.roads import Roads, scaled_legs
 from gpu_psmsbr.instance import Instance
 from gpu_psmsbr.limits import MAX_TOTAL_BIKES
+from gpu_psmsbr.search.crew import Crew
 
 _TICKS_PER_VISIT = 2**18
 _LONGEST_SHIFT = 2**50  # in ticks
@@ -32,9 +33,9 @@ class Sites(NamedTuple):
 class Problem:
     """`trucks` leaves out those that could have no work. A small problem is searched whole, with storage."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, crew: Crew) -> None:
         self.instance = instance
-        self.roads = Roads(instance)
+        self.roads = Roads(instance, crew)
         city, stocks = self.roads.city, instance.stocks
         self.depot, self.depot_room = city.depot, len(city.original)
         node = np.r_[np.arange(len(city.original)), self.depot].astype(np.int32)

@@ -7,6 +7,7 @@ import numpy as np
 from gpu_psmsbr.assemble import Tour
 from gpu_psmsbr.instance import Instance
 from gpu_psmsbr.search.city import LONGEST_LEG, City, Legs, build_city
+from gpu_psmsbr.search.crew import Crew
 from gpu_psmsbr.search.shortcuts import Shortcuts
 
 _BLOCK_ROWS = 64
@@ -19,10 +20,10 @@ class Roads:
     stands for one, and `timetable` includes its stops.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, crew: Crew) -> None:
         self._instance = instance
         self._passes_freely = instance.stop_seconds == 0 and instance.durations is None
-        self.city: City = build_city(instance, take_shortcuts=self._passes_freely)
+        self.city: City = build_city(instance, crew, take_shortcuts=self._passes_freely)
         self.timetable: np.ndarray | None = instance.durations
         self._shortcuts = self.city.shortcuts
         self._costs = None if self._shortcuts is None else self._shortcuts.costs

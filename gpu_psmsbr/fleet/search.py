@@ -30,7 +30,7 @@ class FleetSearch:
     def __init__(self, instance: Instance, backend: Backend, start: Start) -> None:
         self._backend, self._population = backend, start.population
         self._call = partial(call_on_host, backend)
-        self._problem = problem = Problem(instance)
+        self._problem = problem = Problem(instance, backend.crew)
         self._random = np.random.RandomState(divmod(start.seed, 2**32))  # NumPy keeps this stream in every release
         given = None if start.initial is None else from_tours(problem, tours_of(instance, start.initial))
         self._chain = self._best = first_routes(problem, given, self._random, self._call)

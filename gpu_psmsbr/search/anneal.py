@@ -14,19 +14,19 @@ from gpu_psmsbr.search.routes import as_routes, as_tour, stations_of
 from gpu_psmsbr.search.schedule import Schedule, default_generations
 from gpu_psmsbr.search.tidy import tidied
 
-ANNEAL = Kernel("anneal", "anneal", AnnealJob, AnnealParams)
+ANNEAL = Kernel("anneal", "anneal", AnnealJob, AnnealParams, resumable=True)
 STITCH = Kernel("selection", "stitch", AnnealJob, AnnealParams, light=True)
 KEEP_ELITE = Kernel("selection", "keep_elite", AnnealJob, AnnealParams, light=True)
 
 _SPACING_RANK = 4  # the fifth nearest node tells how sparse the city is
 _NEVER = 2**62
-_CLOSING_SECONDS_PER_STOP = 1.2e-5
+_CLOSING_SECONDS_PER_STOP = 2.5e-5
 
 
 class AnnealSearch:
     def __init__(self, instance: Instance, backend: Backend, start: Start) -> None:
         self._instance, self._backend, self._seed = instance, backend, start.seed
-        self._city = city = build_city(instance)
+        self._city = city = build_city(instance, backend.crew)
         self._stations = stations_of(instance, city.original)
         if start.initial is None or not start.initial.routes:
             tour = first_route(city, self._stations, instance.truck_capacity, start.seed, backend)

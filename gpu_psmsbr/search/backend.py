@@ -10,6 +10,8 @@ from typing import Annotated, Any, NamedTuple, Protocol
 
 import numpy as np
 
+from gpu_psmsbr.search.crew import Crew
+
 # The types of a job's and its params' fields, from which the CUDA structs are generated. A plain int has 32 bits.
 Long = Annotated[int, np.int64]
 Int8s = Annotated[np.ndarray, np.int8]
@@ -32,6 +34,7 @@ class Kernel(NamedTuple):
     """The function `name` in `cpu_fallback/<file>.py` and `kernels/<file>.cuh`.
 
     A `light` kernel only copies and compares: it is not worth waking threads for, nor splitting for the watchdog.
+    CPU threads may trade the rows of a `resumable` one midway, so each is given the scratch of all.
     """
 
     file: str
@@ -39,6 +42,7 @@ class Kernel(NamedTuple):
     job: type
     params: type
     light: bool = False
+    resumable: bool = False
 
 
 class Launch(NamedTuple):
@@ -55,6 +59,7 @@ class Backend(Protocol):
     name: str
     parallel_rows: int  # how many keep the machine busy
     compile_seconds: float  # spent so far, which time limits leave out
+    crew: Crew  # for work on the host
 
     def upload(self, job: Any) -> Any:
         """Take over `job` and its arrays: from here on, only `read` gives their contents."""

@@ -8,6 +8,7 @@ import numpy as np
 from gpu_psmsbr.geometry import earth_centred_metres
 from gpu_psmsbr.instance import Instance
 from gpu_psmsbr.search.backend import Int32s
+from gpu_psmsbr.search.crew import Crew
 from gpu_psmsbr.search.shortcuts import Shortcuts, find_shortcuts
 
 NEIGHBOURS = 32
@@ -16,6 +17,7 @@ _WIDEST_MAP = 2**22  # so that a GPU's single-precision square root is off by at
 _MOST_NODES_TABULATED = 500  # beyond this, a square root is cheaper than filling a table and missing the cache
 _NODES_PER_CELL = 16
 _BLOCK_CELLS = 2**17
+_FARTHEST = np.finfo(np.float64).max  # stands for inf in a difference
 
 
 class Legs(NamedTuple):
@@ -53,18 +55,18 @@ class City(NamedTuple):
         return np.sqrt(np.square(points[origins] - points[destinations], dtype=np.int64).sum(-1)).astype(np.int64)
 
 
-def build_city(instance: Instance, *, take_shortcuts: bool = True) -> City:
+def build_city(instance: Instance, crew: Crew, *, take_shortcuts: bool = True) -> City:
     """Without `take_shortcuts`, only a leg that is missing stands for a path."""
     nodes = np.arange(len(instance.ids) + 1)
     if instance.matrix is None and len(nodes) > _MOST_NODES_TABULATED:
-        return _city_of_points(instance)
+        return _city_of_points(instance, crew)
     if instance.matrix is None:
-        return _city_of_matrix(instance.travel_cost(nodes[:, None], nodes), None)
+        return _city_of_matrix(instance.travel_cost(nodes[:, None], nodes), None, crew)
     shortcuts = find_shortcuts(instance.matrix, only_missing=not take_shortcuts)
-    return _city_of_matrix(instance.matrix if shortcuts is None else shortcuts.costs, shortcuts)
+    return _city_of_matrix(instance.matrix if shortcuts is None else shortcuts.costs, shortcuts, crew)
 
 
-def _city_of_points(instance: Instance) -> City:
+def _city_of_points(instance: Instance, crew: Crew) -> City:
     from scipy.spatial import KDTree
 
     positions = instance.node_positions
@@ -77,32 +79,39 @@ def _city_of_points(instance: Instance) -> City:
     points = points[original]
     # Parting twins by less than a unit keeps the tree quick when thousands of stations share one position.
     parted = points + np.random.RandomState(0).uniform(0, 0.01, points.shape)
-    nearest = KDTree(parted).query(parted, NEIGHBOURS + 1)[1][:, 1:]
+    nearest = KDTree(parted).query(parted, NEIGHBOURS + 1, workers=crew.size)[1][:, 1:]
     legs = Legs(len(points), 0, 1, np.zeros(1, np.int32), points.astype(np.int32).ravel())
     return City(legs, nearest.astype(np.int32, order="C"), original, np.argsort(original), scale, None)
 
 
-def _city_of_matrix(costs: np.ndarray, shortcuts: Shortcuts | None) -> City:
+def _city_of_matrix(costs: np.ndarray, shortcuts: Shortcuts | None, crew: Crew) -> City:
     count = len(costs)
     original = np.array(list(_bisected(costs, np.arange(count)))) if count > _MOST_NODES_TABULATED else np.arange(count)
-    scale = _scale(costs)
+    scale, blocks = _scale(costs, crew), _blocks(count)
     matrix = np.empty((count, count), np.int32)
-    for rows in _blocks(count):
-        block = costs[original[rows]].take(original, axis=1)
-        matrix[rows] = np.minimum(
-            block if scale == 1 and block.dtype.kind == "i" else np.rint(block * scale), LONGEST_LEG
-        )
-    symmetric = all(np.array_equal(matrix[rows, rows.start :], matrix[rows.start :, rows].T) for rows in _blocks(count))
-    nearest = np.vstack([_nearest(matrix, rows, symmetric) for rows in _blocks(count)])
+
+    def fill(rows: slice) -> None:
+        block = costs[original[rows]]
+        block = block if scale == 1 and block.dtype.kind == "i" else np.rint(block * scale)
+        # With a mode other than "raise", numpy writes straight to `out`.
+        np.minimum(block, LONGEST_LEG).astype(np.int32).take(original, axis=1, out=matrix[rows], mode="clip")
+
+    def is_mirrored(rows: slice) -> bool:
+        """The copy is small enough to be read crosswise within the cache."""
+        return np.array_equal(matrix[rows, rows.start :], matrix[rows.start :, rows].copy().T)
+
+    crew.map(fill, blocks)
+    symmetric = is_mirrored(blocks[0]) and all(crew.map(is_mirrored, blocks[1:]))
+    nearest = np.vstack(crew.map(lambda rows: _nearest(matrix, rows, symmetric), blocks))
     legs = Legs(count, 1, int(symmetric), matrix.ravel(), np.zeros(3, np.int32))
     return City(legs, nearest, original, np.argsort(original), scale, shortcuts)
 
 
-def _scale(costs: np.ndarray) -> float:
+def _scale(costs: np.ndarray, crew: Crew) -> float:
     """Legs that dwarf the usual ones, such as 1e9 for "closed", are cut to LONGEST_LEG rather than blur the rest."""
-    if costs.dtype.kind == "i" and costs.max() <= LONGEST_LEG:
+    longest = max(crew.map(_longest_finite, [costs[rows] for rows in _blocks(len(costs))]))
+    if costs.dtype.kind == "i" and longest <= LONGEST_LEG:
         return 1
-    longest = max(costs[rows][np.isfinite(costs[rows])].max() for rows in _blocks(len(costs)))
     sample = costs[:: max(1, len(costs) // 200)]
     # Twins that differ by rounding alone are no guide to the usual leg.
     shortest = np.where(sample > 1e-12 * longest, sample, np.inf)
@@ -111,9 +120,14 @@ def _scale(costs: np.ndarray) -> float:
     return LONGEST_LEG / max(min(2.0 * longest, 2.0**16 * usual), 1e-200)
 
 
-def _blocks(count: int) -> Iterator[slice]:
+def _longest_finite(costs: np.ndarray) -> float:
+    longest = costs.max()
+    return longest if longest < np.inf else costs[np.isfinite(costs)].max()
+
+
+def _blocks(count: int) -> list[slice]:
     step = max(32, _BLOCK_CELLS // count)
-    return (slice(first, min(first + step, count)) for first in range(0, count, step))
+    return [slice(first, min(first + step, count)) for first in range(0, count, step)]
 
 
 def _bisected(costs: np.ndarray, nodes: np.ndarray) -> Iterator[int]:
@@ -123,7 +137,7 @@ def _bisected(costs: np.ndarray, nodes: np.ndarray) -> Iterator[int]:
         return
     from_one = costs[nodes[costs[nodes[0], nodes].argmax()], nodes]
     from_other = costs[nodes[from_one.argmax()], nodes]
-    nodes = nodes[np.argsort(np.nan_to_num(from_one) - np.nan_to_num(from_other), kind="stable")]
+    nodes = nodes[np.argsort(np.minimum(from_one, _FARTHEST) - np.minimum(from_other, _FARTHEST), kind="stable")]
     yield from _bisected(costs, nodes[: len(nodes) // 2])
     yield from _bisected(costs, nodes[len(nodes) // 2 :])
 

@@ -28,7 +28,7 @@ class PaperSearch:
 
     def __init__(self, instance: Instance, backend: Backend, start: Start, settings: PaperSettings) -> None:
         self._instance, self._backend, self._start, self._settings = instance, backend, start, settings
-        self._city = city = build_city(instance, take_shortcuts=False)
+        self._city = city = build_city(instance, backend.crew, take_shortcuts=False)
         self._stations = stations_of(instance, city.original)
         routes = greedy_population(city, self._stations, instance.truck_capacity, start, backend)
         if start.initial is not None and start.initial.routes:

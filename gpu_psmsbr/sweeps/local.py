@@ -13,14 +13,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 from gpu_psmsbr.backends import choose_backend
+from gpu_psmsbr.search.crew import core_count
 from gpu_psmsbr.sweeps.dispatch import Worker, WorkerLostError
 from gpu_psmsbr.sweeps.runs import Cities, Outcome, Run, solve_runs
 
 
 class LocalPool:
     def __init__(self, backend: str, threads: int | None, runs: int) -> None:
-        from gpu_psmsbr.cpu_fallback.backend import core_count
-
         backend = choose_backend(backend)
         cores = threads or core_count()
         count = min(cores, runs) if backend == "cpu" else 1

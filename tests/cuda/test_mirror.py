@@ -15,7 +15,8 @@ pytestmark = pytest.mark.cuda
 
 CUDA, CPU = (Path(package.__file__).parent for package in (gpu_psmsbr.kernels, gpu_psmsbr.cpu_fallback))
 ONLY_CUDA = {"launch", "warp", "cache", "probe", "source", "structs"}  # how CUDA is compiled and launched
-ONLY_CPU = {"jit", "pointers", "tickets", "greedy", "paper_greedy"}  # the same for numba; first routes
+# The same for numba and its threads; first routes.
+ONLY_CPU = {"jit", "pointers", "tickets", "seats", "waiting", "greedy", "paper_greedy"}
 
 
 def test_each_file_has_its_twin():
