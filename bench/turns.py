@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
-from statistics import harmonic_mean
+from statistics import fmean, harmonic_mean
 from typing import NamedTuple
 
 from gpu_psmsbr import Instance
@@ -69,6 +69,14 @@ class Player:
         with self._watch.running():
             plan = finish_run(self._side.instance, self._backend, self._side.settings, self.run)
         return Work(self.run.search.steps, plan.cost, search_seconds, self._watch())
+
+
+def timed(seed: int, seconds: float) -> Settings:
+    return Settings(time_limit=seconds, population=2, seed=seed)
+
+
+def mean_and_range(ratios: list[float]) -> str:
+    return f"{fmean(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
 def work_in_turns(*sides: Side) -> list[Work]:
