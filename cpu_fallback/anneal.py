@@ -172,8 +172,8 @@ def anneal(job: AnnealJob, params: AnnealParams, tickets: np.ndarray, scratch: n
         ledger = ledger_of(tickets, seat)
         if ledger[BATCH] == 0:
             ledger[ROW] = next_row(tickets)
-        if ledger[ROW] < 0:
-            close_seat(ledger)
+        if ledger[ROW] >= 0:
+            anneal_stint(raw(job), params, span(raw(scratch), seat * words, words), ledger)
+        elif close_seat(ledger):
             return
-        anneal_stint(raw(job), params, span(raw(scratch), seat * words, words), ledger)
         seat = next_seat(tickets, seat, params.routes * params.copies * effort_per_route)

@@ -30,8 +30,8 @@ def ledger_of(tickets: np.ndarray, seat: int) -> Ints:
 
 @inline
 def close_seat(ledger: Ints) -> bool:
-    """To offers. False if it has one, or was closed already."""
-    return compare_and_swap(ledger, OFFER, OPEN, CLOSED)
+    """To offers. False if one is waiting: left unanswered, it could hold its maker up for long on a busy machine."""
+    return compare_and_swap(ledger, OFFER, OPEN, CLOSED) or atomic_read(ledger, OFFER) == CLOSED
 
 
 @inline

@@ -94,6 +94,15 @@ def test_a_row_that_is_left_and_taken_up_again_ends_the_same(stations, monkeypat
     assert min(left_after) > 0
 
 
+def test_a_thread_that_finds_no_row_answers_an_offer_before_it_leaves():
+    with closing(open_backend("cpu", 1)) as backend:
+        launch = begin_run(random_instance(20), backend, Settings(population=2)).search.launches(0, 0.0)[0]
+        backend.run([launch])
+    tickets = seated((0, SHARE), (FROM_SEAT + 1, CLOSED))
+    anneal.anneal(launch.job, launch.params, tickets, np.zeros((2, 2), np.int32))
+    assert ledgers(tickets)[:, OFFER].tolist() == [CLOSED, CLOSED]
+
+
 def test_each_new_job_has_its_types_checked():
     with closing(open_backend("cpu", 1)) as backend:
         launch = begin_run(random_instance(20), backend, Settings(population=2)).search.launches(0, 0.0)[0]
