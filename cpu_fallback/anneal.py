@@ -78,6 +78,8 @@ def price_batch(row: Row, chain: Chain, operator: int, step: int) -> int:
         return affordable_steps(row, chain, layout.REVERSE_LONG, step)
     if operator == layout.EN_ROUTE:
         return affordable_steps(row, chain, layout.EN_ROUTE, step)
+    if operator == layout.RELOCATE_LONG:
+        return affordable_steps(row, chain, layout.RELOCATE_LONG, step)
     if operator == layout.SWAP:
         return affordable_steps(row, chain, layout.SWAP, step)
     if operator == layout.EXCHANGE_LEVEL:

@@ -162,6 +162,18 @@ def relocate_level(row: Row, aim: Aim, bits: int, leg: int) -> Move:
 
 
 @inline
+def relocate_long(row: Row, near: Ints, aim: Aim, bits: int) -> Move:
+    """A stretch of any length, which ends where a second new leg is short: the one that closes the gap, or its own."""
+    closes_gap = field(bits, 55, 1)
+    beyond = aim.beside + (aim.side > 0)
+    partner = beyond + closes_gap * (aim.here - aim.direction - beyond)
+    position = row.place[row.anchor[near_slot(row, near, partner, field(bits, 47, 8))]]
+    end = within_legs(row, position - ((aim.direction > 0) == closes_gap))
+    move = relocate(aim, end, aim.beside)
+    return Move(move.first, move.second, 0, move.valid & ((end - aim.start) * aim.direction > 0))
+
+
+@inline
 def exchange(aim: Aim, end: int, other_end: int, turn: int) -> Move:
     """The stretch led by `here` changes places with the one from `beside` to `other_end`."""
     outward = filled(emptied(aim.beside, other_end), aim.start, end, aim.direction, aim.side)
@@ -217,6 +229,8 @@ def propose(row: Row, near: Ints, operator: int, bits: int) -> Move:
         return relocate_level(row, aim, bits, aim.beside)
     if operator == layout.EN_ROUTE:
         return relocate_level(row, aim, bits, longest_leg(row, anywhere(row, bits)))
+    if operator == layout.RELOCATE_LONG:
+        return relocate_long(row, near, aim, bits)
     if operator == layout.SWAP:
         return exchange(aim, aim.start + aim.direction, within_legs(row, aim.beside + aim.side), 1)
     if operator == layout.EXCHANGE_LEVEL:

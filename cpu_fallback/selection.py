@@ -38,8 +38,17 @@ def tournament(job: AnnealJob, params: AnnealParams, route: int) -> int:
 
 
 @inline
+def recall_elite(job: AnnealJob, route: int) -> None:
+    copy_visits(job.elite, 0, job.population, route * job.width, job.elite.lengths[0])
+    job.population.lengths[route], job.population.costs[route] = job.elite.lengths[0], job.elite.costs[0]
+
+
+@inline
 def stitch_row(job: AnnealJob, params: AnnealParams, index: int) -> None:
     """Put one window's best copy back. Each window's last visit is the next one's first."""
+    if params.recalls_elite:
+        recall_elite(job, index)
+        return
     route, window = index // params.windows, index % params.windows
     first_window = tournament(job, params, route) * params.windows
     position = cost = 0

@@ -106,6 +106,16 @@ INLINE Move relocate_level(const Row& row, Aim aim, long long bits, int leg) {
     return relocate(aim, level_end(row, aim.start, aim.direction, 0, field(bits, 47, 3)), leg);
 }
 
+// A stretch of any length, which ends where a second new leg is short: the one that closes the gap, or its own.
+INLINE Move relocate_long(const Row& row, const short* near, Aim aim, long long bits) {
+    int closes_gap = field(bits, 55, 1);
+    int partner = closes_gap ? aim.here - aim.direction : aim.beside + (aim.side > 0);
+    int position = row.place[row.anchor[near_slot(row, near, partner, field(bits, 47, 8))]];
+    int end = within_legs(row, position - ((aim.direction > 0) == closes_gap));
+    Move move = relocate(aim, end, aim.beside);
+    return {move.first, move.second, 0, move.valid && (end - aim.start) * aim.direction > 0};
+}
+
 // The stretch led by `here` changes places with the one from `beside` to `other_end`.
 INLINE Move exchange(Aim aim, int end, int other_end, int turn) {
     Site outward = filled(emptied(aim.beside, other_end), aim.start, end, aim.direction, aim.side);
@@ -151,6 +161,7 @@ INLINE Move propose(const Row& row, const short* near, int operation, long long 
     case RELOCATE: return relocate(aim, stretch_end(row, aim, bits, 4), aim.beside);
     case RELOCATE_LEVEL: return relocate_level(row, aim, bits, aim.beside);
     case EN_ROUTE: return relocate_level(row, aim, bits, longest_leg(row, anywhere(row, bits)));
+    case RELOCATE_LONG: return relocate_long(row, near, aim, bits);
     case SWAP: return exchange(aim, aim.start + aim.direction, within_legs(row, aim.beside + aim.side), 1);
     case EXCHANGE_LEVEL: {
         int end = stretch_end(row, aim, bits, LONGEST_LEVEL_STRETCH);

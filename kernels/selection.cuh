@@ -31,8 +31,16 @@ INLINE int tournament(const AnnealJob& job, const AnnealParams& params, int rout
     return winner;
 }
 
+INLINE void recall_elite(const AnnealJob& job, int route) {
+    copy_visits(job.elite, 0, job.population, (long long)route * job.width, job.elite.lengths[0]);
+    write_once([&] {
+        job.population.lengths[route] = job.elite.lengths[0], job.population.costs[route] = job.elite.costs[0];
+    });
+}
+
 // Put one window's best copy back. Each window's last visit is the next one's first.
 INLINE void stitch(const AnnealJob& job, const AnnealParams& params, int index, int*) {
+    if (params.recalls_elite) return recall_elite(job, index);
     int route = index / params.windows, window = index % params.windows;
     int first_window = tournament(job, params, route) * params.windows, position = 0;
     long long cost = 0;

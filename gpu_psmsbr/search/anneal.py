@@ -93,6 +93,7 @@ class AnnealSearch:
         records = blank_routes(routes, cells * self._schedule.whole_routes)._replace(costs=np.full(routes, _NEVER))
         stations = self._stations
         idle = np.flatnonzero(stations.bikes == stations.target).astype(np.int32)
+        operators = layout.WHOLE_ROUTE_TURNS if self._schedule.whole_routes else layout.OPERATOR_TURNS
         job = AnnealJob(
             self._city.legs,
             stations,
@@ -111,8 +112,8 @@ class AnnealSearch:
             steps=blank(rows, np.int64),
             status=np.array([self._cost, self._longest], np.int64),
             tally=blank(2, np.int32),
-            operators=np.array(layout.OPERATOR_TURNS, np.int32),
-            operator_count=len(layout.OPERATOR_TURNS),
+            operators=np.array(operators, np.int32),
+            operator_count=len(operators),
         )
         self._job = self._backend.upload(job)
 

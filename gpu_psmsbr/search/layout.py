@@ -11,13 +11,14 @@ from gpu_psmsbr.search.city import Legs
 UNUSED, NOTHING, STRETCH, NEW_VISIT = range(4)
 
 REVERSE, RELOCATE, RELOCATE_LEVEL, SWAP, EXCHANGE_LEVEL, REFILL, DISPLACE, ADD, DROP, REPLACE = range(10)
-REVERSE_LONG, EN_ROUTE = range(10, 12)
+REVERSE_LONG, EN_ROUTE, RELOCATE_LONG = range(10, 13)
 # Each batch of steps uses the next of these. Reversing gains the most by far, then exchanging and refilling.
 OPERATOR_TURNS = (
     *(REVERSE, EXCHANGE_LEVEL, REVERSE, REFILL, REVERSE_LONG, REVERSE, RELOCATE, EN_ROUTE),
     *(REVERSE, EXCHANGE_LEVEL, RELOCATE_LEVEL, ADD, REVERSE_LONG, REVERSE, REFILL, DISPLACE),
     *(REVERSE, EXCHANGE_LEVEL, SWAP, REVERSE_LONG, REVERSE, REFILL, REPLACE, DROP),
 )
+WHOLE_ROUTE_TURNS = (*OPERATOR_TURNS, *[RELOCATE_LONG] * 8)  # windows gain nothing by it
 
 NEAR = 16  # neighbours that a row keeps for each of its stations
 VISITS_IN_FOCUS = 64  # steps aim at these few, so that their legs and neighbours stay in the cache
@@ -105,6 +106,7 @@ class AnnealParams(NamedTuple):
     Window w runs from position w * span - offset to the next one's start. A row is due `effort` for each
     visit, or `most_effort` in all. While others are busy, it lingers for up to `patience` times that.
     `storage` says whether stations may begin to lend or hold bikes.
+    With `recalls_elite`, whole routes go on from the elite, not from their drafts.
     """
 
     generation: Long
@@ -121,6 +123,7 @@ class AnnealParams(NamedTuple):
     storage: int
     rivals: int
     keeps_records: int
+    recalls_elite: int
 
 
 class EvaluateJob(NamedTuple):

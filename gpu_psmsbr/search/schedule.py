@@ -18,6 +18,7 @@ _GENERATION_SECONDS = 0.006  # a guess, good enough to choose a schedule for a t
 _WHOLE_ROUTE_EVERY = 48  # generations: only then can the route's two ends trade visits, but all cores save one idle
 _MOST_STOPS_STORING = 700  # on a longer route storage breeds visits while it is hot, so it waits until _LATE_PHASE
 _LATE_PHASE = 0.85
+_EXPLORING = 0.7  # the share of cycles that melt the route; the rest warm the elite
 _PATIENCE = 4  # times its due effort, for a row that lingers
 _FEW_ROWS = 16  # up to here, rows are taken to be cores: none is spent on a second copy of a window
 _CELLS_PER_ROW = 400  # on average, which bounds the memory that copies of wide windows take
@@ -34,7 +35,7 @@ class Cooling(NamedTuple):
         return self.hottest * (self.coldest / self.hottest) ** phase * min(1, (1 - phase) / self.quench)
 
 
-WHOLE_ROUTES = Cooling(0.33, 0.028, 0.02)
+WHOLE_ROUTES = Cooling(0.33, 0.045, 0.15)
 WINDOWS = Cooling(0.42, 0.036, 0.25)  # a long quench, since they keep no record of the best that they pass through
 HURRIED = Cooling(0.22, 0.04, 0.4)  # for a long route that has no time to melt and form again
 WARM = 0.12  # the hottest for a start that is worth keeping
@@ -79,10 +80,13 @@ class Schedule:
         self._patience = _PATIENCE if is_paced_by_clock else 1
         self._effort_in_all = _ROW_EFFORT * generations if is_paced_by_clock else math.inf
         self._cooling = WHOLE_ROUTES if self.whole_routes else HURRIED if generations < stops else WINDOWS
-        self._first_cooling = self._cooling if start.initial is None else self._cooling._replace(hottest=WARM)
-        # Past a point, starting again finds more than cooling more slowly.
-        self._cycles = max(1, int(generations / max(stops**2 / 45, 10))) if self.whole_routes else 1
-        self._tournaments = self._cycles * 10 * (self.routes - 1).bit_length()
+        self._starts_warm = start.initial is not None
+        # Past a point, starting again finds more than cooling more slowly, which ends in the same wide valley.
+        self._cycles = max(1, int(generations / max(stops**3 / 20_000, 8))) if self.whole_routes else 1
+        self._cycle = 0
+        # Few rows are worth more as separate tries; many can afford to lose some at each tournament.
+        halvings = (self.routes - 1).bit_length()
+        self._tournaments = halvings * max(self._cycles * halvings, 10)
         self._tournaments_held = 0
         self._random = random.Random(start.seed)
 
@@ -99,7 +103,10 @@ class Schedule:
 
     def params(self, generation: int, spent: float, longest: int) -> AnnealParams:
         cycle, phase = divmod(spent * self._cycles, 1)
-        temperature = (self._cooling if cycle else self._first_cooling).temperature(phase)
+        polishes = cycle >= _EXPLORING * self._cycles
+        is_warm = polishes or (self._starts_warm and cycle == 0)
+        temperature = (self._cooling._replace(hottest=WARM) if is_warm else self._cooling).temperature(phase)
+        recalls_elite, self._cycle = polishes and cycle > self._cycle, int(cycle)
         due = int(spent * self._tournaments)
         rivals, self._tournaments_held = min(due - self._tournaments_held, 4), due
         whole = AnnealParams(
@@ -117,6 +124,7 @@ class Schedule:
             storage=int(self._stops <= _MOST_STOPS_STORING or phase > _LATE_PHASE),
             rivals=rivals,
             keeps_records=int(self.whole_routes),
+            recalls_elite=int(recalls_elite and self.whole_routes),
         )
         return whole if self.whole_routes else self._in_windows(whole, longest)
 

@@ -12,7 +12,7 @@ from gpu_psmsbr.search.layout import AnnealJob, AnnealParams
 
 OPERATORS = (
     *("REVERSE", "RELOCATE", "RELOCATE_LEVEL", "SWAP", "EXCHANGE_LEVEL"),
-    *("REFILL", "DISPLACE", "ADD", "DROP", "REPLACE", "REVERSE_LONG", "EN_ROUTE"),
+    *("REFILL", "DISPLACE", "ADD", "DROP", "REPLACE", "REVERSE_LONG", "EN_ROUTE", "RELOCATE_LONG"),
 )
 # Many more moves pass than in a real run, and every station may lend or hold bikes.
 HOT = {"temperature": 2**layout.TEMPERATURE_SHIFT, "storage": 1}

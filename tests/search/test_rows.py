@@ -82,6 +82,20 @@ def test_all_operators_together_keep_the_rows_valid(steering, city):
     assert len(audit.routes) == 20
 
 
+def test_every_row_goes_on_from_the_elite_when_it_is_recalled():
+    audit, recalled, elites = Audit(), [], []
+
+    def watch(backend, job, params):
+        audit(backend, job, params)
+        if params.recalls_elite:
+            recalled.append(set(job.population.costs) == {audit.elite_costs[-2]} and audit.routes[-1] == elites[-1])
+        elites.append(tuple(job.elite.nodes[: job.elite.lengths[0]]))
+
+    with spying(watch, most_effort=3000, **HOT):
+        solve(CITIES["asymmetric"], backend="cpu", generations=80, population=3)
+    assert recalled == [True] * 3
+
+
 @pytest.mark.parametrize("stations", [3, 30, 250])
 def test_rows_that_outgrow_their_padding_get_more(stations):
     """Heat, and no operator but one that adds visits."""

@@ -31,3 +31,12 @@ def test_windows_cool_steadily_to_nothing(generations):
     temperatures = [params(spent, generations=generations).temperature for spent in (0, 0.3, 0.6, 0.9, 0.99999)]
     assert all(earlier > later for earlier, later in pairwise(temperatures))
     assert temperatures[-1] == 0
+
+
+def test_a_small_city_melts_many_times_and_then_warms_its_elite():
+    schedule = Schedule(random_instance(30), Start(1, 2, None, None, 80), 32)
+    run = [schedule.params(generation, (generation + 0.01) / 80, 32) for generation in range(80)]
+    starts = [run[0]] + [later for earlier, later in pairwise(run) if later.temperature > earlier.temperature]
+    melting, warming = starts[:7], starts[7:]
+    assert [params for params in run if params.recalls_elite] == warming
+    assert 2 * max(params.temperature for params in warming) < min(params.temperature for params in melting)

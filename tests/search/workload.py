@@ -37,6 +37,7 @@ def searches(backend, effort):
     return {
         "as scheduled": traced(random_instance(40), backend, cool, generations=3, population=3),
         "repeat visits": traced(crowded, backend, hot | {"rivals": 1}, generations=3, population=3),
+        "recalled elite": traced(crowded, backend, brief | {"recalls_elite": 1}, generations=2, population=2),
         "asymmetric": traced(one_way, backend, hot, generations=3, population=2),
         "windows of points": traced(random_instance(520, seed=2), backend, brief, generations=2, population=2),
     }
