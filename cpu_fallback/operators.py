@@ -210,6 +210,14 @@ def drop(row: Row, here: int) -> Move:
 
 
 @inline
+def drop_unless_free(row: Row, here: int) -> Move:
+    """A visit on the depot's own spot costs nothing, and lets the truck set out or return with bikes."""
+    move, is_first = drop(row, here), here == 1
+    is_free = (is_first | (here == row.state[LENGTH] - 2)) & (row.leg[row.order[here - is_first]] == 0)
+    return one_site(move.first, here, move.valid & (not is_free))
+
+
+@inline
 def replace(row: Row, aim: Aim) -> Move:
     site = visiting(emptied(aim.here - 1, aim.here), aim.neighbour)
     different = aim.neighbour != row.slot[visit_at(row, aim.here)]
@@ -245,5 +253,5 @@ def propose(row: Row, near: Ints, operator: int, bits: int) -> Move:
     if operator == layout.ADD:
         return add(row, aim)
     if operator == layout.DROP:
-        return drop(row, aim.here)
+        return drop_unless_free(row, aim.here)
     return replace(row, aim)

@@ -147,6 +147,14 @@ INLINE Move drop(const Row& row, int here) {
     return one_site(emptied(here - 1, here), here, may_drop(row, here) && row.length > 3);
 }
 
+// A visit on the depot's own spot costs nothing, and lets the truck set out or return with bikes.
+INLINE Move drop_unless_free(const Row& row, int here) {
+    Move move = drop(row, here);
+    bool is_first = here == 1;
+    bool is_free = (is_first | (here == row.length - 2)) & (row.leg[row.order[here - is_first]] == 0);
+    return one_site(move.first, here, move.valid & !is_free);
+}
+
 INLINE Move replace(const Row& row, Aim aim) {
     Site site = visiting(emptied(aim.here - 1, aim.here), aim.neighbour);
     bool different = aim.neighbour != row.slot[visit_at(row, aim.here)];
@@ -172,7 +180,7 @@ INLINE Move propose(const Row& row, const short* near, int operation, long long 
     case REFILL: return refill(row, near, aim, bits);
     case DISPLACE: return displace(row, aim, stretch_end(row, aim, bits, 3));
     case ADD: return add(row, aim);
-    case DROP: return drop(row, aim.here);
+    case DROP: return drop_unless_free(row, aim.here);
     default: return replace(row, aim);
     }
 }

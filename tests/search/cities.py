@@ -26,6 +26,11 @@ def lopsided(stations, *, truck_capacity=8, seed=0):
     return replace(city, matrix=np.rint(matrix_of(city) * stretch))
 
 
+def with_depot_at_a_station(instance):
+    nodes = np.r_[1, 1 : len(instance.ids) + 1]
+    return replace(instance, matrix=matrix_of(instance)[np.ix_(nodes, nodes)])
+
+
 def with_legs_closed(instance, share, *, cost=np.inf):
     """A random ring through all nodes stays open."""
     random, matrix = np.random.RandomState(0), matrix_of(instance).astype(float)

@@ -13,7 +13,7 @@ from gpu_psmsbr import random_instance, solve
 from gpu_psmsbr.cpu_fallback import flow, repair
 from gpu_psmsbr.cpu_fallback import row as rows
 from gpu_psmsbr.cpu_fallback.moves import price
-from gpu_psmsbr.cpu_fallback.operators import aimed_position, propose
+from gpu_psmsbr.cpu_fallback.operators import aimed_position, drop_unless_free, propose
 from gpu_psmsbr.cpu_fallback.repair import apply_move, try_move
 from gpu_psmsbr.cpu_fallback.screen import passes_screen
 from gpu_psmsbr.cpu_fallback.window import open_window
@@ -94,6 +94,17 @@ def test_price_screen_and_repair_are_exact(open_row, city):
         assert nodes_in(row) == (after if feasible else before)
         outcomes[operator if feasible else "refused by repair" if passes else "screened"] += 1
     assert set(outcomes) == {*OPERATORS, "refused by repair", "screened"}
+
+
+def test_a_spare_visit_on_the_depots_own_spot_is_kept(open_row):
+    row, _, _ = open_row(random_instance(20))
+    last = row.state[rows.LENGTH] - 2
+    for position, leg, kept in [(1, 0, True), (5, 4, False), (last, last, True)]:
+        visit = rows.visit_at(row, position)
+        row.least[visit] = row.most[visit] = 0
+        assert drop_unless_free(row, position).valid
+        row.leg[row.order[leg]] = 0
+        assert drop_unless_free(row, position).valid != kept
 
 
 @pytest.mark.parametrize("stations", [20, 150])

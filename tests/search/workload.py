@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_psmsbr import evaluate, random_instance, solve
 
-from .cities import lopsided, matrix_of, random_routes, with_legs_closed
+from .cities import lopsided, matrix_of, random_routes, with_depot_at_a_station, with_legs_closed
 from .spy import HOT, spying
 
 _ROWS = [f"{routes}.{field}" for routes in ("population", "elite") for field in ("nodes", "loads", "stocks", "costs")]
@@ -33,11 +33,13 @@ def searches(backend, effort):
     """`effort` caps a row's work in a generation."""
     cool, hot = {"most_effort": effort}, HOT | {"most_effort": effort}
     crowded, one_way = random_instance(14, truck_capacity=3, seed=1), lopsided(45, truck_capacity=6)
+    twinned = with_depot_at_a_station(random_instance(20, truck_capacity=9))
     brief = hot | {"most_effort": effort // 4}
     return {
         "as scheduled": traced(random_instance(40), backend, cool, generations=3, population=3),
         "repeat visits": traced(crowded, backend, hot | {"rivals": 1}, generations=3, population=3),
         "recalled elite": traced(crowded, backend, brief | {"recalls_elite": 1}, generations=2, population=2),
+        "depot at a station": traced(twinned, backend, hot, generations=2, population=2),
         "asymmetric": traced(one_way, backend, hot, generations=3, population=2),
         "windows of points": traced(random_instance(520, seed=2), backend, brief, generations=2, population=2),
     }
