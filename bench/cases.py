@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_psmsbr import InputError, Instance
-from gpu_psmsbr.generator import proportional_targets
+from gpu_psmsbr.model.generator import proportional_targets
 from gpu_psmsbr.readers import read
 
 

@@ -10,8 +10,8 @@ from bench.cases import load_case
 from bench.fleet_baselines.greedy import greedy_tours
 from bench.fleet_baselines.optional_stops import or_tools_tours
 from gpu_psmsbr import Instance, Plan, check, solve
-from gpu_psmsbr.assemble import assemble_plan
-from gpu_psmsbr.extras import install_command
+from gpu_psmsbr.model.assemble import assemble_plan
+from gpu_psmsbr.support.extras import install_command
 
 FLEETS = ("oslo:2:6", "washington:4:8", "paris:12:8", "new_york:20:8")
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from bench.cases import load_case
 from gpu_psmsbr import BackendError, InputError, Instance, Plan, random_instance, solve, solve_many
-from gpu_psmsbr.backends import choose_backend
-from gpu_psmsbr.search.crew import core_count
+from gpu_psmsbr.search.common.thread_pool import core_count
+from gpu_psmsbr.solving.backends import choose_backend
 
 BACKENDS = ("cuda", "cpu")
 STAND_IN_NOTE = "This is the stand-in device, which runs on the CPU: these times are not a GPU's."

@@ -10,12 +10,12 @@ from typing import Any
 
 from bench.gpu import add_city_options, chosen_cities, print_head, print_row
 from gpu_psmsbr import Instance, evaluate, solve
-from gpu_psmsbr.backends import open_backend
-from gpu_psmsbr.runs import begin_run
-from gpu_psmsbr.search.anneal import ANNEAL
-from gpu_psmsbr.search.backend import Backend, Launch
-from gpu_psmsbr.search.tables import LANES
-from gpu_psmsbr.settings import Settings
+from gpu_psmsbr.search.common.backend import Backend, Launch
+from gpu_psmsbr.search.common.tables import LANES
+from gpu_psmsbr.search.one_truck.search import ANNEAL
+from gpu_psmsbr.solving.backends import open_backend
+from gpu_psmsbr.solving.runs import begin_run
+from gpu_psmsbr.solving.settings import Settings
 from tests.cuda.compiler import ARCHITECTURES, occupancy
 from tests.cuda.device import run_on_device
 from tests.cuda.product import all_kernels, reports

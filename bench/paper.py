@@ -10,7 +10,7 @@ from bench.paper_figures import SIZES, draw_figures, figure_trials
 from bench.paper_published import TABLES, Published, Result
 from bench.paper_runs import ALGORITHMS, Run, Trial, measure, summarised
 from gpu_psmsbr import InputError
-from gpu_psmsbr.extras import require
+from gpu_psmsbr.support.extras import require
 
 
 def city_trial(row: Published, alpha: int, algorithm: str) -> Trial:

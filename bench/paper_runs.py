@@ -9,7 +9,7 @@ from typing import NamedTuple
 from bench.cases import load_case
 from bench.paper_published import Result
 from gpu_psmsbr import Plan, random_instance, solve
-from gpu_psmsbr.literature import with_paper_stocks
+from gpu_psmsbr.model.literature import with_paper_stocks
 
 ALGORITHMS = ("paper", "anneal")
 

@@ -17,7 +17,7 @@ import numpy as np
 from bench.cases import load_case, reference_costs
 from bench.peer_models.runner import OR_TOOLS, PYVRP, Peer, PeerError, lkh, run_peer
 from gpu_psmsbr import Instance, Plan, solve
-from gpu_psmsbr.extras import install_command
+from gpu_psmsbr.support.extras import install_command
 
 SEEDS = (1, 2, 3)
 OUR_SECONDS = 1

@@ -7,7 +7,7 @@ from statistics import fmean
 
 from bench.cases import load_case, reference_costs
 from gpu_psmsbr import example_town, solve, write
-from gpu_psmsbr.backends import BACKENDS
+from gpu_psmsbr.solving.backends import BACKENDS
 
 
 def main() -> None:

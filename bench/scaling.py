@@ -10,7 +10,7 @@ from statistics import fmean
 from bench.cases import load_case
 from bench.turns import Side, mean_and_range, timed, work_in_turns
 from gpu_psmsbr import Instance, check, random_instance, solve
-from gpu_psmsbr.settings import Settings
+from gpu_psmsbr.solving.settings import Settings
 
 
 def rate_ratio(small: Instance, large: Instance, runs: list[Settings]) -> str:

@@ -10,7 +10,7 @@ from statistics import fmean, harmonic_mean, stdev
 from bench.cases import load_case
 from bench.turns import Side, mean_and_range, timed, work_in_turns
 from gpu_psmsbr import Instance, random_instance, solve
-from gpu_psmsbr.settings import Settings
+from gpu_psmsbr.solving.settings import Settings
 
 GENERATIONS = 300
 SECONDS = 3

@@ -8,12 +8,12 @@ from statistics import fmean, harmonic_mean
 from typing import NamedTuple
 
 from gpu_psmsbr import Instance
-from gpu_psmsbr.backends import open_backend
-from gpu_psmsbr.runs import begin_run, finish_run
-from gpu_psmsbr.search.anneal import AnnealSearch
-from gpu_psmsbr.search.backend import Backend
-from gpu_psmsbr.search.driver import drive
-from gpu_psmsbr.settings import Settings
+from gpu_psmsbr.search.common.backend import Backend
+from gpu_psmsbr.search.one_truck.search import AnnealSearch
+from gpu_psmsbr.solving.backends import open_backend
+from gpu_psmsbr.solving.driver import drive
+from gpu_psmsbr.solving.runs import begin_run, finish_run
+from gpu_psmsbr.solving.settings import Settings
 
 GENERATIONS_PER_TURN = 8
 

@@ -17,11 +17,10 @@ from typing import Any
 import numba
 import numpy as np
 
-from gpu_psmsbr.cpu_fallback.tickets import new_tickets
-from gpu_psmsbr.cpu_fallback.waiting import WakefulQueue, await_item
-from gpu_psmsbr.search.backend import Backend, Kernel, Launch, is_blank
-from gpu_psmsbr.search.crew import Crew, core_count
-from gpu_psmsbr.search.notices import announce_compiling
+from gpu_psmsbr.cpu_fallback.common.row_counter import new_row_counter
+from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch, is_blank
+from gpu_psmsbr.search.common.notices import announce_compiling
+from gpu_psmsbr.search.common.thread_pool import ThreadPool, core_count
 
 _GAP_WORDS = 32
 _compiling = threading.Lock()
@@ -33,9 +32,7 @@ class CpuBackend:
     def __init__(self, threads: int | None = None) -> None:
         self.parallel_rows = core_count()
         self.compile_seconds = 0.0
-        self.crew = Crew(threads, WakefulQueue)
-        if self.crew.size > 1:
-            self.compile_seconds += _compile_once(await_item, np.zeros(1, np.int64), 0)
+        self.pool = ThreadPool(threads)
         self._scratch = np.empty(0, np.int32)
         self._last_launched: dict[Kernel, tuple[Any, Any]] = {}
 
@@ -49,11 +46,10 @@ class CpuBackend:
 
     def run(self, launches: Sequence[Launch]) -> None:
         for kernel, job, params, rows, scratch_words in launches:
-            threads = 1 if kernel.light else max(1, min(self.crew.size, rows))
-            scratch = self._scratch_for(threads, scratch_words)
-            scratches = [scratch if kernel.resumable else scratch[thread] for thread in range(threads)]
-            arguments = (job, params, new_tickets(rows, threads))
-            self.crew.map(partial(self._function(kernel, *arguments, scratches[0]), *arguments), scratches)
+            threads = 1 if kernel.light else max(1, min(self.pool.size, rows))
+            scratches = list(self._scratch_for(threads, scratch_words))
+            arguments = (job, params, new_row_counter(rows))
+            self.pool.map(partial(self._function(kernel, *arguments, scratches[0]), *arguments), scratches)
 
     def read(self, job: Any, field: str) -> np.ndarray:
         return attrgetter(field)(job).copy()
@@ -62,7 +58,7 @@ class CpuBackend:
         return False  # nothing is gained by holding several jobs
 
     def close(self) -> None:
-        self.crew.close()
+        self.pool.close()
 
     def _scratch_for(self, threads: int, words: int) -> np.ndarray:
         """A row for each thread, with a gap so that none shares a cache line."""
@@ -76,7 +72,7 @@ class CpuBackend:
         checked_job, unchecked = self._last_launched.get(kernel, (None, None))
         if job is checked_job:
             return unchecked
-        function = getattr(importlib.import_module(f"gpu_psmsbr.cpu_fallback.{kernel.file}"), kernel.name)
+        function = getattr(importlib.import_module(f"{__package__}.{kernel.file.replace('/', '.')}"), kernel.name)
         self.compile_seconds += _compile_once(function, job, *arguments)
         self._last_launched[kernel] = (job, function.get_overload(function.signatures[0]))
         return function

@@ -6,19 +6,19 @@ from pathlib import Path
 if not (Path(__file__).parent / "kernels").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
-from gpu_psmsbr.batch import solve_many
 from gpu_psmsbr.bound import lower_bound, with_lower_bound
-from gpu_psmsbr.checker import check
-from gpu_psmsbr.errors import BackendError, InputError, MissingExtraError
-from gpu_psmsbr.evaluation import evaluate
-from gpu_psmsbr.generator import example_town, random_instance
-from gpu_psmsbr.instance import Depot, Instance
-from gpu_psmsbr.literature import with_paper_stocks
-from gpu_psmsbr.plan import Plan, Route, Shortfall, Stop
+from gpu_psmsbr.model.checker import check
+from gpu_psmsbr.model.generator import example_town, random_instance
+from gpu_psmsbr.model.instance import Depot, Instance
+from gpu_psmsbr.model.literature import with_paper_stocks
+from gpu_psmsbr.model.plan import Plan, Route, Shortfall, Stop
 from gpu_psmsbr.readers import StationsLeftOutWarning, read, read_plan
-from gpu_psmsbr.search.driver import Progress
-from gpu_psmsbr.settings import PaperSettings
-from gpu_psmsbr.solver import solve
+from gpu_psmsbr.solving.batch import solve_many
+from gpu_psmsbr.solving.driver import Progress
+from gpu_psmsbr.solving.evaluation import evaluate
+from gpu_psmsbr.solving.settings import PaperSettings
+from gpu_psmsbr.solving.solver import solve
+from gpu_psmsbr.support.errors import BackendError, InputError, MissingExtraError
 from gpu_psmsbr.sweeps import SweepResult, sweep
 from gpu_psmsbr.writers import plot_load, plot_progress, plot_route, summary, write, write_instance
 

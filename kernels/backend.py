@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import cupy
 import numpy as np
 
-from gpu_psmsbr.errors import BackendError
 from gpu_psmsbr.kernels import structs
 from gpu_psmsbr.kernels.cache import CompilerLog
 from gpu_psmsbr.kernels.source import OPTIONS, entry_name, kernel_source
-from gpu_psmsbr.search.backend import Kernel, Launch, is_blank
-from gpu_psmsbr.search.crew import Crew
-from gpu_psmsbr.search.tables import LANES
+from gpu_psmsbr.search.common.backend import Kernel, Launch, is_blank
+from gpu_psmsbr.search.common.tables import LANES
+from gpu_psmsbr.search.common.thread_pool import ThreadPool
+from gpu_psmsbr.support.errors import BackendError
 
 ROWS_PER_MULTIPROCESSOR = 12  # the launch bounds leave registers for this many
 _GLOBAL_ROWS_PER_MULTIPROCESSOR = 8  # and for this many where scratch is in global memory
@@ -49,7 +49,7 @@ class CudaBackend:
         self._shared_per_multiprocessor = attributes["MaxSharedMemoryPerMultiprocessor"]
         self.parallel_rows = self._multiprocessors * ROWS_PER_MULTIPROCESSOR
         self.compile_seconds = 0.0
-        self.crew = Crew(threads)
+        self.pool = ThreadPool(threads)
         self._free_at_start = self._free_bytes()
         self._being_copied: list[np.ndarray] = []  # CUDA may read a copy's source after the call has returned
         self._has_heavy_launch = False
@@ -99,7 +99,7 @@ class CudaBackend:
         with suppress(BackendError), self._on_device():
             self._wait()
         self._scratch = None
-        self.crew.close()
+        self.pool.close()
 
     def uses_shared_memory(self, rows: int, scratch_words: int) -> bool:
         """Yes if the rows fit, unless it would leave most of them waiting."""

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from gpu_psmsbr.search.notices import announce_compiling
+from gpu_psmsbr.search.common.notices import announce_compiling
 
 
 class CompilerLog:

@@ -3,8 +3,8 @@
 import cupy
 import numpy as np
 
-from gpu_psmsbr.extras import install_command
 from gpu_psmsbr.kernels.cache import CompilerLog
+from gpu_psmsbr.support.extras import install_command
 
 _SOURCE = 'extern "C" __global__ void probe(int* answer) { *answer = 1; }'
 _OLDEST_ARCHITECTURE = 70  # the kernels vote on equal values, which older GPUs cannot

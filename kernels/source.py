@@ -1,6 +1,6 @@
 """A kernel's CUDA source as one string, since CuPy's cache misses changes in included files.
 
-`#include "x.cuh"` is replaced by that file, once. `#include "gpu_psmsbr.some.module"` is replaced by the
+`#include "one_truck/x.cuh"` is replaced by that file, once. `#include "gpu_psmsbr.some.module"` is replaced by the
 Python module's public int constants, tables and structs, so that both back ends share one definition.
 """
 
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gpu_psmsbr.kernels import structs
-from gpu_psmsbr.search.backend import Kernel
+from gpu_psmsbr.search.common.backend import Kernel
 
 OPTIONS = ("--std=c++17",)
 
@@ -31,7 +31,7 @@ using Params = {kernel.params.__name__};
 constexpr bool SCRATCH_IS_SHARED = {str(shared).lower()};
 static_assert(sizeof(Job) == {structs.dtype_of(kernel.job).itemsize}, "the host packs the job differently");
 static_assert(sizeof(Params) == {structs.dtype_of(kernel.params).itemsize}, "the host packs the params differently");
-#include "launch.cuh"
+#include "common/launch.cuh"
 """
     return _expanded(root, set())
 

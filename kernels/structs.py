@@ -6,7 +6,7 @@ from typing import Any, get_args, get_origin
 
 import numpy as np
 
-from gpu_psmsbr.search.backend import is_blank
+from gpu_psmsbr.search.common.backend import is_blank
 
 _C_TYPES = {np.int8: "signed char", np.int16: "short", np.int32: "int", np.int64: "long long", np.float64: "double"}
 

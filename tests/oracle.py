@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
-from gpu_psmsbr.instance import Depot, Instance
+from gpu_psmsbr.model.instance import Depot, Instance
 
 
 def optimum(instance, *, temporary_storage=True):

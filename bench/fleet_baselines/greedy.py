@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_psmsbr import Instance
-from gpu_psmsbr.assemble import Tour
+from gpu_psmsbr.model.assemble import Tour
 
 
 class Truck(NamedTuple):

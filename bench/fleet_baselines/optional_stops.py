@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from gpu_psmsbr import Instance
-from gpu_psmsbr.assemble import Tour
+from gpu_psmsbr.model.assemble import Tour
 
 _TICKS_PER_SECOND = 10
 

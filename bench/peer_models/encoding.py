@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from bench.peer_models.visits import Found, Visits
 from gpu_psmsbr import InputError, Instance, Plan
-from gpu_psmsbr.assemble import Tour, assemble_plan
+from gpu_psmsbr.model.assemble import Tour, assemble_plan
 
 _MOST_NODES_WITH_SHORTCUTS = 1000  # finding them takes cubic time, and larger cities have great-circle costs
 

@@ -1,6 +1,6 @@
 """How often any route must cross the border of a set of nodes: the fact that every bound rests on."""
 
-from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.model.instance import Instance
 
 
 class Demand:

@@ -8,8 +8,8 @@ import numpy as np
 
 from gpu_psmsbr.bound.deadline import Deadline
 from gpu_psmsbr.bound.demand import Demand
-from gpu_psmsbr.geometry import earth_centred_metres
-from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.model.geometry import earth_centred_metres
+from gpu_psmsbr.model.instance import Instance
 
 
 class _Cluster(NamedTuple):

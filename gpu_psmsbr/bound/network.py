@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_psmsbr.bound.deadline import Deadline
 from gpu_psmsbr.bound.demand import Demand
-from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.model.instance import Instance
 
 _BLOCK_CELLS = 100_000
 _MOST_NODES_CACHED = 3_000

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_psmsbr import validation
 from gpu_psmsbr.bound.deadline import Deadline, OutOfTimeError
 from gpu_psmsbr.bound.demand import Demand
 from gpu_psmsbr.bound.moats import moat_bounds
 from gpu_psmsbr.bound.network import row_blocks
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.instance import Instance, require_instance
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.instance import Instance, require_instance
+from gpu_psmsbr.model.plan import Plan
+from gpu_psmsbr.support.errors import InputError
 
 _MARGIN = 1e-7  # the share taken off every bound, for rounding and the solver's tolerances
 

@@ -8,7 +8,7 @@ from gpu_psmsbr.bound.integer import integer_bounds
 from gpu_psmsbr.bound.linear import LinearModel
 from gpu_psmsbr.bound.network import Network
 from gpu_psmsbr.bound.separation import Separator
-from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.model.instance import Instance
 
 
 def relaxation_bounds(instance: Instance, demand: Demand, known: float, deadline: Deadline) -> Iterator[float]:

@@ -11,7 +11,7 @@ from importlib.metadata import version
 
 from gpu_psmsbr.cli import check, convert, demo, doctor, solve, sweep
 from gpu_psmsbr.cli.console import warn
-from gpu_psmsbr.errors import BackendError, InputError, MissingExtraError
+from gpu_psmsbr.support.errors import BackendError, InputError, MissingExtraError
 
 _COMMANDS = {
     "demo": (demo, "solve the built-in example and write its report"),

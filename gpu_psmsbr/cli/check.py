@@ -2,9 +2,9 @@
 
 import argparse
 
-from gpu_psmsbr.checker import check
 from gpu_psmsbr.cli.console import read_source
 from gpu_psmsbr.cli.input_options import add_input_options
+from gpu_psmsbr.model.checker import check
 from gpu_psmsbr.readers import read_plan
 
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gpu_psmsbr.cli.input_options import read_options
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.files import is_same_file
-from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.readers import StationsLeftOutWarning, input_files, read
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.files import is_same_file
 
 
 def warn(message: str) -> None:

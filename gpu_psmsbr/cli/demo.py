@@ -2,10 +2,10 @@
 
 import argparse
 
-from gpu_psmsbr.backends import BACKENDS
 from gpu_psmsbr.cli.solve import deliver
-from gpu_psmsbr.generator import example_town
-from gpu_psmsbr.solver import solve
+from gpu_psmsbr.model.generator import example_town
+from gpu_psmsbr.solving.backends import BACKENDS
+from gpu_psmsbr.solving.solver import solve
 from gpu_psmsbr.writers import check_output
 
 _REPORT = "demo-report.html"

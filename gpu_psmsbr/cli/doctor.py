@@ -6,11 +6,11 @@ from dataclasses import replace
 from importlib import metadata
 from typing import Any
 
-from gpu_psmsbr.backends import cuda_problem
-from gpu_psmsbr.generator import example_town, random_instance
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.search.crew import core_count
-from gpu_psmsbr.solver import solve
+from gpu_psmsbr.model.generator import example_town, random_instance
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.search.common.thread_pool import core_count
+from gpu_psmsbr.solving.backends import cuda_problem
+from gpu_psmsbr.solving.solver import solve
 
 _PACKAGES = ("gpu-psmsbr", "numpy", "numba", "scipy", "highspy", "cupy-cuda12x", "cupy-cuda13x")
 _EXTRAS = {"plot": "matplotlib", "excel": "openpyxl", "roads": "osmium", "cluster": "distributed"}

@@ -3,16 +3,16 @@
 import argparse
 from collections.abc import Iterable
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.backends import BACKENDS, choose_backend
 from gpu_psmsbr.bound import require_bound_applies, with_lower_bound
 from gpu_psmsbr.cli.console import read_source, refuse_to_overwrite, warn
 from gpu_psmsbr.cli.input_options import add_input_options
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.readers import read_plan
-from gpu_psmsbr.settings import ALGORITHMS, PaperSettings
-from gpu_psmsbr.solver import solve
+from gpu_psmsbr.solving.backends import BACKENDS, choose_backend
+from gpu_psmsbr.solving.settings import ALGORITHMS, PaperSettings
+from gpu_psmsbr.solving.solver import solve
+from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.writers import check_output, summary, write
 
 _SEARCH_OPTIONS = ("backend", "algorithm", "time_limit", "generations", "population", "seed", "threads")

@@ -6,10 +6,10 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from gpu_psmsbr.backends import BACKENDS
 from gpu_psmsbr.cli.input_options import add_input_options, minutes, number, read_options
-from gpu_psmsbr.limits import MAX_SWEEP_RUNS
 from gpu_psmsbr.readers import StationsLeftOutWarning
+from gpu_psmsbr.solving.backends import BACKENDS
+from gpu_psmsbr.support.limits import MAX_SWEEP_RUNS
 from gpu_psmsbr.sweeps import sweep
 from gpu_psmsbr.sweeps.grid import FLEET_SETTINGS, Setting
 

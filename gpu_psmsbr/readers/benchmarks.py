@@ -5,13 +5,13 @@ from itertools import islice
 
 import numpy as np
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_BIKES, MAX_COST, MAX_TEXT_VALUES
+from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers.draft import Draft, Legs, Station
 from gpu_psmsbr.readers.matrices import MAX_TEXT_SIDE
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import quoted
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_BIKES, MAX_COST, MAX_TEXT_VALUES
 
 _HALF_FULL = 10  # the literature's stations hold 10 of 20 bikes, times alpha
 

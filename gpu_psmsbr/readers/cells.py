@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
-from gpu_psmsbr.errors import InputError
 from gpu_psmsbr.readers.phrases import quoted
+from gpu_psmsbr.support.errors import InputError
 
 _BLANKS = {"", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
 _YES = {"1", "true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "si", "sim", "verdadero", "vero"}

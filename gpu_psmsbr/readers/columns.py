@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_BIKES
+from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.headers import meanings
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.table import Table
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_BIKES
 
 _HARMLESS_TO_GUESS = ("name", "renting")
 _NUMBERS = ("bikes", "target", "surplus", "shortage", "capacity", "free", "lat", "lon", "x", "y")

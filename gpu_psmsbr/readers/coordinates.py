@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.errors import InputError
+from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers.cells import as_degrees, is_blank
 from gpu_psmsbr.readers.columns import Columns
 from gpu_psmsbr.readers.headers import is_lon_first
 from gpu_psmsbr.readers.phrases import quoted
+from gpu_psmsbr.support.errors import InputError
 
 Pair = tuple[Any, Any]
 Positions = list[tuple[float, float] | None]

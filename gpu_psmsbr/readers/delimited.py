@@ -4,8 +4,8 @@ import csv
 import re
 from collections.abc import Iterator
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_TABLE_ROWS
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_TABLE_ROWS
 
 SEPARATORS = "\t;,|"
 Row = tuple[int, list]  # its number in the file, and its cells

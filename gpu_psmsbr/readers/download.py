@@ -8,8 +8,8 @@ import zlib
 from concurrent.futures import Future
 from http.client import HTTPException
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_DOWNLOAD_BYTES, MAX_DOWNLOAD_SECONDS
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_DOWNLOAD_BYTES, MAX_DOWNLOAD_SECONDS
 
 _CHUNK_BYTES = 2**16
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.instance import Depot, Instance
+from gpu_psmsbr.model.instance import Depot, Instance
 from gpu_psmsbr.readers.phrases import counted, listing
+from gpu_psmsbr.support.errors import InputError
 
 
 class StationsLeftOutWarning(UserWarning):

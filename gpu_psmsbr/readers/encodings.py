@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from gpu_psmsbr.errors import InputError
+from gpu_psmsbr.support.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

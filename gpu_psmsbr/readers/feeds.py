@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
-from gpu_psmsbr.errors import InputError
 from gpu_psmsbr.readers.draft import Draft
 from gpu_psmsbr.readers.encodings import decode
 from gpu_psmsbr.readers.gbfs import INFORMATION, STATUS, Part, feed_urls, part_kind, read_feed
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_json
+from gpu_psmsbr.support.errors import InputError
 
 _OTHER = {INFORMATION: STATUS, STATUS: INFORMATION}
 _WORD = {INFORMATION: "information", STATUS: "status"}

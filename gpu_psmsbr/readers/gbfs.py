@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-from gpu_psmsbr.errors import InputError
 from gpu_psmsbr.readers.cells import as_text
 from gpu_psmsbr.readers.draft import Draft
 from gpu_psmsbr.readers.matching import require_distinct
@@ -11,6 +10,7 @@ from gpu_psmsbr.readers.raw import blaming
 from gpu_psmsbr.readers.records import translated
 from gpu_psmsbr.readers.stations import read_stations
 from gpu_psmsbr.readers.table import Table, check_size
+from gpu_psmsbr.support.errors import InputError
 
 INFORMATION, STATUS = "station_information", "station_status"
 _INFORMATION_KEYS = {"name": ("name",), "lat": ("lat",), "lon": ("lon",), "capacity": ("capacity",)}

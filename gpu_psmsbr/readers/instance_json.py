@@ -7,15 +7,15 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.instance import Depot
-from gpu_psmsbr.limits import MAX_STATIONS
+from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.instance import Depot
 from gpu_psmsbr.readers.cells import as_text, printable
 from gpu_psmsbr.readers.draft import Draft, Legs, Station
 from gpu_psmsbr.readers.matrices import json_matrix, read_legs
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing, quoted
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_STATIONS
 
 INSTANCE_FORMAT = 1
 SETTINGS = ("truck_capacity", "trucks", "shift_seconds", "stop_seconds", "bike_seconds", "speed_kmh")

@@ -5,8 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from gpu_psmsbr.errors import InputError
 from gpu_psmsbr.readers.phrases import quoted
+from gpu_psmsbr.support.errors import InputError
 
 
 def require_distinct(ids: Sequence[str | None]) -> None:

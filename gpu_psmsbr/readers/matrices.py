@@ -11,9 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_TEXT_VALUES
+from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.delimited import SEPARATORS, Row, split_rows
 from gpu_psmsbr.readers.draft import Legs
@@ -22,6 +20,8 @@ from gpu_psmsbr.readers.matching import match_ids, require_distinct
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_bytes
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_TEXT_VALUES
 
 MAX_TEXT_SIDE = math.isqrt(MAX_TEXT_VALUES)
 _MOST_TITLE_ROWS = 20

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpu_psmsbr.errors import InputError
 from gpu_psmsbr.readers.headers import FIELDS
+from gpu_psmsbr.support.errors import InputError
 
 FilePath = str | os.PathLike[str]
 ROUNDINGS = ("floor", "nearest")

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr import extras
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_ROAD_POINTS
 from gpu_psmsbr.readers.raw import read_bytes
 from gpu_psmsbr.readers.road_rules import blocks, directions
+from gpu_psmsbr.support import extras
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_ROAD_POINTS
 
 _UNITS_PER_DEGREE = 1e7
 

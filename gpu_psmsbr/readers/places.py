@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.geometry import earth_centred_metres, great_circle_metres, median_lat_lon
+from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.geometry import earth_centred_metres, great_circle_metres, median_lat_lon
 from gpu_psmsbr.readers.cells import as_text
 from gpu_psmsbr.readers.draft import Draft
 from gpu_psmsbr.readers.matching import match_ids
 from gpu_psmsbr.readers.phrases import counted, listing, quoted
+from gpu_psmsbr.support.errors import InputError
 
 _FAR_M = 15_000
 _MOST_CLUSTERS_LISTED = 5

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_FILE_BYTES, MAX_JSON_CONTAINERS, MAX_NESTING, MAX_TEXT_VALUES
 from gpu_psmsbr.readers.encodings import decode
 from gpu_psmsbr.readers.phrases import quoted
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_FILE_BYTES, MAX_JSON_CONTAINERS, MAX_NESTING, MAX_TEXT_VALUES
 
 _CONTAINERS = frozenset((list, dict))
 

@@ -7,9 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.readers import feeds, instance_json, places
 from gpu_psmsbr.readers.draft import Draft, StationsLeftOutWarning
 from gpu_psmsbr.readers.encodings import decode
@@ -20,6 +19,7 @@ from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_by
 from gpu_psmsbr.readers.sources import read_source
 from gpu_psmsbr.readers.targets import set_targets
 from gpu_psmsbr.readers.travel import fit_legs
+from gpu_psmsbr.support.errors import InputError
 
 
 def read(source: Any, *, truck_capacity: int | None = None, **options: Any) -> Instance:

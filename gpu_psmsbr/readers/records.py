@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from gpu_psmsbr.errors import InputError
 from gpu_psmsbr.readers.cells import as_text, is_blank
 from gpu_psmsbr.readers.headers import meanings
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.readers.table import Table, check_size, choose_sheet, fields_named, grid_table
+from gpu_psmsbr.support.errors import InputError
 
 _MOST_CANDIDATES = 100
 _SAMPLE_RECORDS = 20

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
-from gpu_psmsbr.geometry import earth_centred_metres, great_circle_metres
-from gpu_psmsbr.limits import MAX_ROAD_POINTS
+from gpu_psmsbr.model.geometry import earth_centred_metres, great_circle_metres
 from gpu_psmsbr.readers.osm import Segments
+from gpu_psmsbr.support.limits import MAX_ROAD_POINTS
 
 _SAMPLE_M = 25
 _CANDIDATES = 16

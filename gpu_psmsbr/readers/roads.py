@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.geometry import great_circle_metres, median_lat_lon
-from gpu_psmsbr.limits import MAX_MATRIX_STATIONS
+from gpu_psmsbr.model.geometry import great_circle_metres, median_lat_lon
 from gpu_psmsbr.readers.draft import Draft, Legs
 from gpu_psmsbr.readers.osm import Segments, read_segments
 from gpu_psmsbr.readers.raw import blaming
 from gpu_psmsbr.readers.road_graph import driving_metres, nearest_spots, networks
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_MATRIX_STATIONS
 
 _CARRY_M = 200  # the farthest that bikes are carried from the truck
 _NOTED_M = 50

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-from gpu_psmsbr.errors import InputError
 from gpu_psmsbr.readers import benchmarks, feeds, instance_json
 from gpu_psmsbr.readers.columns import places_of
 from gpu_psmsbr.readers.draft import Draft
@@ -15,6 +14,7 @@ from gpu_psmsbr.readers.records import frame_table, is_frame, json_table
 from gpu_psmsbr.readers.stations import COUNT_FIELDS, read_stations
 from gpu_psmsbr.readers.table import Table, text_table
 from gpu_psmsbr.readers.workbook import is_workbook, workbook_table
+from gpu_psmsbr.support.errors import InputError
 
 
 def read_source(source: Any, options: Options) -> Draft:

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from itertools import compress
 from typing import Any
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_BIKES
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.columns import Columns, read_ids
 from gpu_psmsbr.readers.coordinates import read_positions
@@ -15,6 +13,8 @@ from gpu_psmsbr.readers.headers import FIELDS, UNCLEAR
 from gpu_psmsbr.readers.matching import require_distinct
 from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.readers.table import Table
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_BIKES
 
 COUNT_FIELDS = {"bikes", "surplus", "shortage"}
 _TOTAL = re.compile("(grand|sub)?totals?|totale|totaal|totaux|totalgeneral|sum|summe|gesamt|somme|suma")

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from typing import Any, Literal, NamedTuple
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.limits import MAX_STATIONS, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS
 from gpu_psmsbr.readers.cells import as_text, is_blank, simplified
 from gpu_psmsbr.readers.delimited import SEPARATORS, Row, split_rows
 from gpu_psmsbr.readers.headers import meanings
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing, quoted
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_STATIONS, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS
 
 _MOST_TITLE_ROWS = 50
 _SAMPLE_CHARACTERS = 2**16

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.generator import proportional_targets
+from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.generator import proportional_targets
 from gpu_psmsbr.readers.cells import is_blank
 from gpu_psmsbr.readers.columns import Columns, places_of, read_ids
 from gpu_psmsbr.readers.draft import Draft, Station
@@ -23,6 +22,7 @@ from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_by
 from gpu_psmsbr.readers.records import frame_table, is_frame, json_table
 from gpu_psmsbr.readers.table import Table, check_size, text_table
 from gpu_psmsbr.readers.workbook import is_workbook, workbook_table
+from gpu_psmsbr.support.errors import InputError
 
 
 def set_targets(draft: Draft, options: Options) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.geometry import earth_centred_metres, great_circle_metres, planar_distance
+from gpu_psmsbr.model.geometry import earth_centred_metres, great_circle_metres, planar_distance
 from gpu_psmsbr.readers.cells import simplified
 from gpu_psmsbr.readers.draft import Draft, Legs
 from gpu_psmsbr.readers.matching import match_ids
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.raw import blaming
+from gpu_psmsbr.support.errors import InputError
 
 _SAME_PLACE_M = 300  # a router moves each point to the nearest road
 

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from gpu_psmsbr import extras
-from gpu_psmsbr.errors import InputError, MissingExtraError
-from gpu_psmsbr.limits import MAX_TABLE_CELLS, MAX_TABLE_ROWS, MAX_WORKBOOK_BYTES
 from gpu_psmsbr.readers.cells import is_blank
 from gpu_psmsbr.readers.delimited import Row
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.table import Table, choose_sheet, grid_table, header_row
+from gpu_psmsbr.support import extras
+from gpu_psmsbr.support.errors import InputError, MissingExtraError
+from gpu_psmsbr.support.limits import MAX_TABLE_CELLS, MAX_TABLE_ROWS, MAX_WORKBOOK_BYTES
 
 
 def is_workbook(content: bytes) -> bool:

@@ -12,9 +12,9 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from gpu_psmsbr.backends import choose_backend
-from gpu_psmsbr.errors import BackendError, InputError
-from gpu_psmsbr.extras import require
+from gpu_psmsbr.solving.backends import choose_backend
+from gpu_psmsbr.support.errors import BackendError, InputError
+from gpu_psmsbr.support.extras import require
 from gpu_psmsbr.sweeps.dispatch import Worker, WorkerLostError
 from gpu_psmsbr.sweeps.runs import Cities, Outcome, Run, reason, solve_runs
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, Protocol
 
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.sweeps.runs import Cities, Outcome, Run
 
 BATCH_SIZES = {"cpu": 1, "cuda": 128}  # 128 runs of 8 rows keep a large GPU busy

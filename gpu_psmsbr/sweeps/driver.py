@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gpu_psmsbr.backends import BACKENDS
-from gpu_psmsbr.errors import InputError, MissingExtraError
-from gpu_psmsbr.files import write_atomically
-from gpu_psmsbr.limits import MAX_SWEEP_RUNS
-from gpu_psmsbr.settings import Settings
+from gpu_psmsbr.solving.backends import BACKENDS
+from gpu_psmsbr.solving.settings import Settings
+from gpu_psmsbr.support.errors import InputError, MissingExtraError
+from gpu_psmsbr.support.files import write_atomically
+from gpu_psmsbr.support.limits import MAX_SWEEP_RUNS
 from gpu_psmsbr.sweeps.cluster import ClusterPool
 from gpu_psmsbr.sweeps.dispatch import Pool, dispatch
 from gpu_psmsbr.sweeps.folder import Folder

@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.files import is_same_file, remove_dead_drafts, try_writing_in
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.readers import read_plan
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.files import is_same_file, remove_dead_drafts, try_writing_in
 from gpu_psmsbr.writers import write
 
 PLANS = "plans"

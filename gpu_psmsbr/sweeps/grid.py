@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr import validation
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.limits import MAX_BIKES, MAX_SWEEP_RUNS, MAX_TRUCKS
-from gpu_psmsbr.settings import Settings
+from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.solving.settings import Settings
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.limits import MAX_BIKES, MAX_SWEEP_RUNS, MAX_TRUCKS
 
 FLEET_SETTINGS = ("trucks", "truck_capacity", "shift_seconds")
 SEARCH_SETTINGS = ("algorithm", "time_limit", "generations", "population")

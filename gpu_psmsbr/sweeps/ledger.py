@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import cache, partial
 
-from gpu_psmsbr.checker import check
-from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.model.checker import check
+from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.sweeps.dispatch import Task
 from gpu_psmsbr.sweeps.folder import Folder
 from gpu_psmsbr.sweeps.grid import Grid, Setting

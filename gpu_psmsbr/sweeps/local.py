@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
-from gpu_psmsbr.backends import choose_backend
-from gpu_psmsbr.search.crew import core_count
+from gpu_psmsbr.search.common.thread_pool import core_count
+from gpu_psmsbr.solving.backends import choose_backend
 from gpu_psmsbr.sweeps.dispatch import Worker, WorkerLostError
 from gpu_psmsbr.sweeps.runs import Cities, Outcome, Run, solve_runs
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.sweeps.grid import Setting
 
 # With the fleet's settings, these are all of an instance but what no plan depends on.

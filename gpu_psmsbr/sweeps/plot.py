@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gpu_psmsbr.extras import require
+from gpu_psmsbr.support.extras import require
 from gpu_psmsbr.sweeps.summary import Score, Tally
 from gpu_psmsbr.sweeps.table import HEADINGS, setting_text, setting_value, shows_latest_return, shows_unmet
 from gpu_psmsbr.writers import palette, wording

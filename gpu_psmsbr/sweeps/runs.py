@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gpu_psmsbr.batch import solve_many
-from gpu_psmsbr.errors import BackendError, InputError, MissingExtraError
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
+from gpu_psmsbr.solving.batch import solve_many
+from gpu_psmsbr.support.errors import BackendError, InputError, MissingExtraError
 from gpu_psmsbr.sweeps.grid import SEARCH_SETTINGS, Setting
 
 

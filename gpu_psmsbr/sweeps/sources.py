@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.instance import Instance
+from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.readers import input_files, read
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.records import is_frame
+from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.sweeps.grid import Grid, Setting
 from gpu_psmsbr.sweeps.naming import city_fingerprint, file_stem
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from gpu_psmsbr.files import write_atomically
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.plan import Plan
+from gpu_psmsbr.support.files import write_atomically
 from gpu_psmsbr.sweeps.folder import PLANS
 from gpu_psmsbr.sweeps.grid import Setting
 from gpu_psmsbr.writers.spreadsheet import csv_text

@@ -4,8 +4,8 @@ import math
 from itertools import accumulate
 from typing import NamedTuple
 
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers import palette, wording
 from gpu_psmsbr.writers.itinerary import Itinerary, instance_of, totals
 

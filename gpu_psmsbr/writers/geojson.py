@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers.itinerary import instance_of, itineraries, off_target
 from gpu_psmsbr.writers.json_text import json_text
 from gpu_psmsbr.writers.palette import truck_colour

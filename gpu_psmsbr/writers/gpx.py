@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers import wording
 from gpu_psmsbr.writers.itinerary import Visit, instance_of, itineraries
 

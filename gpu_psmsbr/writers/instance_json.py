@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.files import write_atomically
-from gpu_psmsbr.instance import DEFAULT_SPEED_KMH, Instance, require_instance
-from gpu_psmsbr.limits import MAX_TEXT_VALUES
+from gpu_psmsbr.model.instance import DEFAULT_SPEED_KMH, Instance, require_instance
 from gpu_psmsbr.readers.instance_json import INSTANCE_FORMAT
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.files import write_atomically
+from gpu_psmsbr.support.limits import MAX_TEXT_VALUES
 from gpu_psmsbr.writers.json_text import json_text
 
 

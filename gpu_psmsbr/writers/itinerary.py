@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan, Route, Stop, require_plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan, Route, Stop, require_plan
+from gpu_psmsbr.support.errors import InputError
 
 
 class Visit(NamedTuple):

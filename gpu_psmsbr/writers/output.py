@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from stat import S_ISREG
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.files import try_writing_in, write_atomically
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan, require_plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan, require_plan
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.files import try_writing_in, write_atomically
 from gpu_psmsbr.writers.geojson import geojson_text
 from gpu_psmsbr.writers.gpx import gpx_text
 from gpu_psmsbr.writers.json_text import json_text

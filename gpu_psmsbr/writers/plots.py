@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpu_psmsbr.errors import InputError
-from gpu_psmsbr.extras import require
-from gpu_psmsbr.plan import Plan, require_plan
+from gpu_psmsbr.model.plan import Plan, require_plan
+from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.extras import require
 from gpu_psmsbr.writers import palette, wording
 from gpu_psmsbr.writers.curves import Chart, load_chart, progress_chart
 from gpu_psmsbr.writers.itinerary import Itinerary, instance_of, itineraries, map_positions

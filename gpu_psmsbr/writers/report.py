@@ -3,7 +3,7 @@
 import re
 from importlib.resources import files
 
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers import palette, wording
 from gpu_psmsbr.writers.curves import load_chart, progress_chart
 from gpu_psmsbr.writers.itinerary import instance_of, itineraries, off_target, totals

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers import palette, wording
 from gpu_psmsbr.writers.itinerary import Itinerary, Visit, instance_of, map_positions, node_name
 

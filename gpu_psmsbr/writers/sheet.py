@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers.itinerary import Visit, instance_of, itineraries
 from gpu_psmsbr.writers.spreadsheet import csv_text
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers import wording
 from gpu_psmsbr.writers.itinerary import Itinerary, OffTarget, instance_of, itineraries, off_target, totals
 

@@ -4,8 +4,8 @@ import math
 import re
 from collections import Counter
 
-from gpu_psmsbr.instance import Instance
-from gpu_psmsbr.plan import Plan
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers.itinerary import Visit, instance_of
 
 _CAUSES = {"time": "not enough time", "bikes": "no bikes to bring", "room": "no room elsewhere"}

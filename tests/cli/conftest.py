@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
 def command(tmp_path, monkeypatch, capsys):
     """Runs a command line, with no GPU, in a folder that holds only city.json."""
     monkeypatch.chdir(tmp_path)
-    for module in ("gpu_psmsbr.backends", "gpu_psmsbr.cli.doctor"):
+    for module in ("gpu_psmsbr.solving.backends", "gpu_psmsbr.cli.doctor"):
         monkeypatch.setattr(f"{module}.cuda_problem", lambda: "there is no GPU in this test")
     Path("city.json").write_text(json.dumps(CITY))
 

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from gpu_psmsbr.files import write_atomically
+from gpu_psmsbr.support.files import write_atomically
 
 
 @pytest.mark.skipif(os.name != "posix", reason="modes are POSIX's")

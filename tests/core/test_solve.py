@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from gpu_psmsbr import InputError, Instance, Plan, check, random_instance, solve
-from gpu_psmsbr.assemble import Tour, assemble_plan
-from gpu_psmsbr.search import driver
+from gpu_psmsbr.model.assemble import Tour, assemble_plan
+from gpu_psmsbr.solving import driver
 from tests.search.cities import lopsided, on_a_line, with_legs_closed
 from tests.search.spy import HOT, spying
 

@@ -22,7 +22,7 @@ def test_each_plan_is_the_one_that_solve_gives(threads):
 
 def test_the_default_population_does_not_depend_on_the_machine(monkeypatch):
     def population(cores):
-        for module in ("batch", "cpu_fallback.backend"):
+        for module in ("solving.batch", "cpu_fallback.backend"):
             monkeypatch.setattr(f"gpu_psmsbr.{module}.core_count", lambda: cores)
         return solve_many(CITIES[:1], backend="cpu", generations=0)[0].population
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gpu_psmsbr import Depot, InputError, Plan, Shortfall, Stop, check, read, read_plan, solve, write, write_instance
-from gpu_psmsbr.assemble import assemble_plan, tours_of
+from gpu_psmsbr.model.assemble import assemble_plan, tours_of
 from tests.oracle import tiny_instance
 
 INSTANCE, PLAN = (Path(__file__).parent / "stored" / name for name in ("instance.json", "plan.json"))

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import gpu_psmsbr
 from gpu_psmsbr.kernels.source import OPTIONS, entry_name, kernel_source
-from gpu_psmsbr.search.backend import Kernel
+from gpu_psmsbr.search.common.backend import Kernel
 
 from .compiler import compile_report
 

@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from gpu_psmsbr.search.tables import LANES
+from gpu_psmsbr.search.common.tables import LANES
 
 from .compiler import ARCHITECTURES, occupancy
 from .product import all_kernels, reports

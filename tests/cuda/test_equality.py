@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gpu_psmsbr import evaluate, random_instance, solve
-from gpu_psmsbr.assemble import Tour, tours_of
-from gpu_psmsbr.backends import open_backend
-from gpu_psmsbr.search.tidy import _pruned
+from gpu_psmsbr.model.assemble import Tour, tours_of
+from gpu_psmsbr.search.one_truck.tidy import _pruned
+from gpu_psmsbr.solving.backends import open_backend
 from tests.search.cities import random_routes
 from tests.search.spy import HOT, spying
 from tests.search.workload import evaluations, everything, on_the_cpu, traced

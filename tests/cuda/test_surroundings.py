@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from gpu_psmsbr import BackendError, evaluate, random_instance
-from gpu_psmsbr.backends import cuda_problem, open_backend
+from gpu_psmsbr.solving.backends import cuda_problem, open_backend
 from tests.search.cities import random_routes
 
 from .device import run_on_device
@@ -27,7 +27,7 @@ def test_cupy_loads_with_no_home_folder(tmp_path):
     (tmp_path / "file").touch()
     homeless = {name: value for name, value in os.environ.items() if not name.startswith("CUPY_CACHE")}
     homeless |= dict.fromkeys(("HOME", "USERPROFILE"), str(tmp_path / "file")) | {"CUDA_VISIBLE_DEVICES": "-1"}
-    script = "from gpu_psmsbr.backends import cuda_problem; print(cuda_problem())"
+    script = "from gpu_psmsbr.solving.backends import cuda_problem; print(cuda_problem())"
     child = subprocess.run([sys.executable, "-c", script], env=homeless, capture_output=True, text=True)
     assert child.stdout.startswith("there is no NVIDIA GPU"), child.stderr
 

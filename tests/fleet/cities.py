@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_psmsbr import random_instance
-from gpu_psmsbr.instance import Depot
+from gpu_psmsbr.model.instance import Depot
 
 
 def timed(stations, trucks, hours, *, seed=0, truck_capacity=20, **changes):

@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import combinations_with_replacement
 
-from gpu_psmsbr.instance import Depot
+from gpu_psmsbr.model.instance import Depot
 from tests.oracle import tiny_instance
 
 

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from gpu_psmsbr.fleet.job import KEEP_BEST, KEEP_LAST, KEEP_LAST_SERVED
+from gpu_psmsbr.search.fleet.job import KEEP_BEST, KEEP_LAST, KEEP_LAST_SERVED
 from tests.cuda.device import ROOT, run_on_device
 from tests.fleet.cities import KINDS
 from tests.fleet.trace import traced

@@ -7,8 +7,8 @@ import pytest
 
 from bench.fleet_baselines.greedy import greedy_tours
 from gpu_psmsbr import Instance, check, random_instance, solve, solve_many
-from gpu_psmsbr.assemble import Tour, assemble_plan, tours_of
-from gpu_psmsbr.instance import Depot
+from gpu_psmsbr.model.assemble import Tour, assemble_plan, tours_of
+from gpu_psmsbr.model.instance import Depot
 from tests.fleet.cities import KINDS, timed
 from tests.fleet.exact import objective_of
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gpu_psmsbr import Instance, check
-from gpu_psmsbr.assemble import Tour, assemble_plan
-from gpu_psmsbr.fleet.tidy import tidied
-from gpu_psmsbr.instance import Depot
+from gpu_psmsbr.model.assemble import Tour, assemble_plan
+from gpu_psmsbr.model.instance import Depot
+from gpu_psmsbr.search.fleet.tidy import tidied
 
 LINE = abs(np.arange(4)[:, None] - np.arange(4))
 

@@ -3,9 +3,9 @@
 from contextlib import closing
 from typing import Any, NamedTuple
 
-from gpu_psmsbr.backends import open_backend
-from gpu_psmsbr.fleet.search import FleetSearch
-from gpu_psmsbr.search.protocol import Start
+from gpu_psmsbr.search.common.protocol import Start
+from gpu_psmsbr.search.fleet.search import FleetSearch
+from gpu_psmsbr.solving.backends import open_backend
 
 
 class Generation(NamedTuple):

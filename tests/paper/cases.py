@@ -3,9 +3,9 @@
 import numpy as np
 
 from gpu_psmsbr import Instance, PaperSettings
-from gpu_psmsbr.backends import open_backend
-from gpu_psmsbr.search.paper import PaperSearch
-from gpu_psmsbr.search.protocol import Start
+from gpu_psmsbr.search.common.protocol import Start
+from gpu_psmsbr.search.paper.search import PaperSearch
+from gpu_psmsbr.solving.backends import open_backend
 
 
 def rough_instance(seed, stations=9):

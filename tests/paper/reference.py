@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from gpu_psmsbr.cpu_fallback import randomness
+from gpu_psmsbr.cpu_fallback.common import randomness
 from tests.oracle import is_feasible
 
 draw = np.errstate(over="ignore")(randomness.draw)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gpu_psmsbr import InputError, Instance
-from gpu_psmsbr.literature import with_paper_stocks
+from gpu_psmsbr.model.literature import with_paper_stocks
 
 
 def with_demands(demands, first_at_depot=True):

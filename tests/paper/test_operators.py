@@ -5,14 +5,14 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gpu_psmsbr.cpu_fallback.jit import entry, raw
-from gpu_psmsbr.cpu_fallback.moves import price, reorder, with_new_visits_placed
-from gpu_psmsbr.cpu_fallback.paper_operators import mutation
-from gpu_psmsbr.cpu_fallback.paper_rows import read_route, write_nodes
-from gpu_psmsbr.cpu_fallback.row import LENGTH, measure_route, place_row
-from gpu_psmsbr.search.city import Legs
-from gpu_psmsbr.search.layout import Stations, row_words
-from gpu_psmsbr.search.paper_layout import ADDBUFF, OR_OPT2, OR_OPT3, REINSERTION, SUPPRESSION, SWAP_TWO, TWO_OPT
+from gpu_psmsbr.cpu_fallback.common.jit import entry, raw
+from gpu_psmsbr.cpu_fallback.one_truck.moves import price, reorder, with_new_visits_placed
+from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, measure_route, place_row
+from gpu_psmsbr.cpu_fallback.paper.operators import mutation
+from gpu_psmsbr.cpu_fallback.paper.rows import read_route, write_nodes
+from gpu_psmsbr.search.common.city import Legs
+from gpu_psmsbr.search.one_truck.job import Stations, row_words
+from gpu_psmsbr.search.paper.job import ADDBUFF, OR_OPT2, OR_OPT3, REINSERTION, SUPPRESSION, SWAP_TWO, TWO_OPT
 
 MATRIX = np.random.RandomState(0).randint(1, 1000, (9, 9)).astype(np.int32) * (1 - np.eye(9, dtype=np.int32))
 LEGS = Legs(9, 1, 0, MATRIX.ravel(), np.zeros(3, np.int32))

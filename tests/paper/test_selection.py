@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from gpu_psmsbr.search.backend import Launch
-from gpu_psmsbr.search.paper import CHOOSE_PARENTS
-from gpu_psmsbr.search.paper_layout import DIGITS, PaperParams
+from gpu_psmsbr.search.common.backend import Launch
+from gpu_psmsbr.search.paper.job import DIGITS, PaperParams
+from gpu_psmsbr.search.paper.search import CHOOSE_PARENTS
 
 from .cases import Stepper, winding_instance
 

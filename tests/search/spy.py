@@ -5,10 +5,10 @@ from unittest.mock import patch
 
 import numpy as np
 
-from gpu_psmsbr.backends import open_backend
-from gpu_psmsbr.search import layout
-from gpu_psmsbr.search.anneal import KEEP_ELITE
-from gpu_psmsbr.search.layout import AnnealJob, AnnealParams
+from gpu_psmsbr.search.one_truck import job as layout
+from gpu_psmsbr.search.one_truck.job import AnnealJob, AnnealParams
+from gpu_psmsbr.search.one_truck.search import KEEP_ELITE
+from gpu_psmsbr.solving.backends import open_backend
 
 OPERATORS = (
     *("REVERSE", "RELOCATE", "RELOCATE_LEVEL", "SWAP", "EXCHANGE_LEVEL"),
@@ -56,5 +56,8 @@ def spying(watch=None, *, operators=(), tally=None, **params):
     def open_spy(*arguments):
         return Spy(open_backend(*arguments), watch, fields, params)
 
-    with patch("gpu_psmsbr.solver.open_backend", open_spy), patch("gpu_psmsbr.batch.open_backend", open_spy):
+    with (
+        patch("gpu_psmsbr.solving.solver.open_backend", open_spy),
+        patch("gpu_psmsbr.solving.batch.open_backend", open_spy),
+    ):
         yield

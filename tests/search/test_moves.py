@@ -10,14 +10,14 @@ import pytest
 from numba.extending import is_jitted
 
 from gpu_psmsbr import random_instance, solve
-from gpu_psmsbr.cpu_fallback import flow, repair
-from gpu_psmsbr.cpu_fallback import row as rows
-from gpu_psmsbr.cpu_fallback.moves import price
-from gpu_psmsbr.cpu_fallback.operators import aimed_position, drop_unless_free, propose
-from gpu_psmsbr.cpu_fallback.repair import apply_move, try_move
-from gpu_psmsbr.cpu_fallback.screen import passes_screen
-from gpu_psmsbr.cpu_fallback.window import open_window
-from gpu_psmsbr.search import layout
+from gpu_psmsbr.cpu_fallback.one_truck import flow, repair
+from gpu_psmsbr.cpu_fallback.one_truck import row as rows
+from gpu_psmsbr.cpu_fallback.one_truck.moves import price
+from gpu_psmsbr.cpu_fallback.one_truck.operators import aimed_position, drop_unless_free, propose
+from gpu_psmsbr.cpu_fallback.one_truck.repair import apply_move, try_move
+from gpu_psmsbr.cpu_fallback.one_truck.screen import passes_screen
+from gpu_psmsbr.cpu_fallback.one_truck.window import open_window
+from gpu_psmsbr.search.one_truck import job as layout
 from tests.oracle import is_feasible
 
 from .cities import lopsided
@@ -42,7 +42,7 @@ def open_row(monkeypatch):
         # Only now, since that run may have had to compile the kernels.
         for name in ("span", "long_span"):
             monkeypatch.setattr(rows, name, lambda memory, first, count: [0] * count)
-        monkeypatch.setattr("gpu_psmsbr.cpu_fallback.window.draw", lambda stream, counter: counter)
+        monkeypatch.setattr("gpu_psmsbr.cpu_fallback.one_truck.window.draw", lambda stream, counter: counter)
         for module in (repair, flow):
             for name, merged in inspect.getmembers(module, is_jitted):
                 monkeypatch.setattr(module, name, merged.py_func)

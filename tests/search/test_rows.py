@@ -120,7 +120,7 @@ from unittest.mock import patch
 from tests.search.workload import evaluations, everything
 
 pickle.dump(everything("cpu", 20_000, 200), sys.stdout.buffer)
-with patch("gpu_psmsbr.evaluation.row_words", lambda *_: 1), pytest.raises(IndexError):
+with patch("gpu_psmsbr.solving.evaluation.row_words", lambda *_: 1), pytest.raises(IndexError):
     evaluations("cpu", 1)
 """
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 import pytest
 
 from gpu_psmsbr import random_instance
-from gpu_psmsbr.search.protocol import Start
-from gpu_psmsbr.search.schedule import Schedule
+from gpu_psmsbr.search.common.protocol import Start
+from gpu_psmsbr.search.one_truck.schedule import Schedule
 
 LENGTH = 3000
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 from gpu_psmsbr import check, random_instance, solve
-from gpu_psmsbr.assemble import Tour, assemble_plan
-from gpu_psmsbr.search.handling import with_least_handling
+from gpu_psmsbr.model.assemble import Tour, assemble_plan
+from gpu_psmsbr.search.one_truck.handling import with_least_handling
 from tests.oracle import is_feasible, tiny_instance
 
 from .cities import cost_of, lopsided, nodes_of, random_routes

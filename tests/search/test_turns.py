@@ -2,7 +2,7 @@
 
 from bench.turns import GENERATIONS_PER_TURN, Side, work_in_turns
 from gpu_psmsbr import random_instance, solve
-from gpu_psmsbr.settings import Settings
+from gpu_psmsbr.solving.settings import Settings
 
 
 def test_runs_in_turns_find_what_solve_finds():

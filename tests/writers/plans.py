@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_psmsbr import Depot, Instance, check, example_town
-from gpu_psmsbr.assemble import Tour, assemble_plan
+from gpu_psmsbr.model.assemble import Tour, assemble_plan
 
 AWKWARD_NAMES = (
     "=1+1",

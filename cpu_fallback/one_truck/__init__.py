@@ -1,0 +1,1 @@
+"""The kernels of the one-truck search, and of `evaluate`."""

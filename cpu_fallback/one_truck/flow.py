@@ -1,0 +1,150 @@
+"""Augmenting paths, which carry a visit's excess to a visit that lacks bikes.
+
+A path runs along legs, and jumps between visits to one station. Only legs need updating, since a visit's take
+follows from its ports and its excess. With a queue as long as the row, the search is exact.
+"""
+
+from typing import NamedTuple
+
+from gpu_psmsbr.cpu_fallback.common.jit import inline, merged
+from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, rank_after
+from gpu_psmsbr.cpu_fallback.one_truck.row import EFFORT, LOGGED, QUEUED, STAMP, Row, take_of
+
+# A queue entry: a repeated visit, reached from the entry PARENT by a jump and then COUNT legs out of PORT.
+VISIT, PARENT, PORT, COUNT, AMOUNT = range(5)
+
+
+class Turn(NamedTuple):
+    """A visit's place among its station's visits. `earlier` and `later` are -1 where there is none."""
+
+    earlier: int
+    later: int
+    stock_before: int
+
+
+@inline
+def turn_of(row: Row, move: Move, visit: int) -> Turn:
+    rank, stock = rank_after(row, move, visit), row.opening[row.slot[visit]]
+    earlier = later = earlier_rank = -1
+    later_rank = 1 << 62
+    other = row.sibling[visit]
+    while other != visit:
+        other_rank = rank_after(row, move, other)
+        if other_rank < rank:
+            stock -= take_of(row, other)
+            if other_rank > earlier_rank:
+                earlier, earlier_rank = other, other_rank
+        elif other_rank < later_rank:
+            later, later_rank = other, other_rank
+        other = row.sibling[other]
+        row.state[EFFORT] += 1
+    return Turn(earlier, later, stock)
+
+
+@inline
+def shift_load(row: Row, port: int, count: int, amount: int) -> None:
+    for _ in range(count):
+        mate = row.mate[port]
+        row.room[port] -= amount
+        row.room[mate] += amount
+        port = mate ^ 1
+
+
+@inline
+def push(row: Row, entry: int, port: int, count: int, amount: int) -> None:
+    """Send `amount` along the path that ends with `count` legs out of `port`, and log it while the log has room."""
+    while True:
+        shift_load(row, port, count, amount)
+        logged = row.state[LOGGED]
+        if count and logged < row.log_size:
+            row.log[3 * logged], row.log[3 * logged + 1], row.log[3 * logged + 2] = port, count, amount
+            row.state[LOGGED] = logged + 1
+        if entry < 0:
+            return
+        port, count = row.queue[5 * entry + PORT], row.queue[5 * entry + COUNT]
+        entry = row.queue[5 * entry + PARENT]
+
+
+@inline
+def undo_pushes(row: Row) -> None:
+    for logged in range(row.state[LOGGED]):
+        shift_load(row, row.log[3 * logged], row.log[3 * logged + 1], -row.log[3 * logged + 2])
+
+
+@inline
+def enqueue(row: Row, visit: int, parent: int, port: int, count: int, amount: int) -> None:
+    """Written whether or not it counts, into the last entry when the queue is full: a branch would cost more."""
+    queued = row.state[QUEUED]
+    row.queue[5 * queued + VISIT], row.queue[5 * queued + PARENT] = visit, parent
+    row.queue[5 * queued + PORT], row.queue[5 * queued + COUNT], row.queue[5 * queued + AMOUNT] = port, count, amount
+    row.state[QUEUED] = queued + ((row.sibling[visit] != visit) & (queued + 1 < row.queue_size))
+
+
+@inline
+def deliver(row: Row, sink: int, parent: int, port: int, count: int, amount: int) -> int:
+    amount = min(amount, -row.excess[sink])
+    row.excess[sink] += amount
+    push(row, parent, port, count, amount)
+    return amount
+
+
+@inline
+def spread(row: Row, origin: int, parent: int, most: int) -> int:
+    """Look both ways along the route from `origin`. Returns how many bikes it delivered."""
+    stamp = row.state[STAMP]
+    row.seen[origin] = stamp
+    if row.excess[origin] < 0:
+        return deliver(row, origin, parent, 0, 0, most)
+    if parent < 0 or row.docks[row.slot[origin]]:
+        enqueue(row, origin, parent, 0, 0, most)
+    for start in range(2 * origin + 1, 2 * origin - 1, -1):
+        port, count, amount = start, 0, most
+        while row.room[port] > 0:
+            amount, count, port = min(amount, row.room[port]), count + 1, row.mate[port] ^ 1
+            visit = port >> 1
+            if row.seen[visit] == stamp:
+                break
+            row.seen[visit] = stamp
+            if row.excess[visit] < 0:
+                return deliver(row, visit, parent, start, count, amount)
+            enqueue(row, visit, parent, start, count, amount)
+    return 0
+
+
+@merged
+def jump_from(row: Row, move: Move, entry: int) -> int:
+    """Leave bikes at the entry's station, for another visit to take. Returns how many it delivered."""
+    visit, amount = row.queue[5 * entry + VISIT], row.queue[5 * entry + AMOUNT]
+    docks, take = row.docks[row.slot[visit]], take_of(row, visit)
+    if not docks and take <= row.least[visit]:
+        return 0
+    turn = turn_of(row, move, visit) if docks else Turn(-1, -1, 0)
+    other = row.sibling[visit]
+    while other != visit:
+        row.state[EFFORT] += 1
+        if not docks:
+            room = min(take - row.least[visit], row.most[other] - take_of(row, other))
+        elif other == turn.later:
+            room = docks - (turn.stock_before - take)
+        else:
+            room = turn.stock_before if other == turn.earlier else 0
+        if room > 0 and row.seen[other] != row.state[STAMP]:
+            sent = spread(row, other, entry, min(amount, room))
+            if sent:
+                return sent
+        other = row.sibling[other]
+    return 0
+
+
+@inline
+def augment(row: Row, move: Move, source: int) -> bool:
+    """Deliver some of `source`'s excess, with stations visited in the order they have after `move`."""
+    row.state[STAMP] += 1
+    row.state[QUEUED] = entry = 0
+    row.state[EFFORT] += 2
+    sent = spread(row, source, -1, row.excess[source])
+    while not sent and entry < row.state[QUEUED]:
+        sent = jump_from(row, move, entry)
+        entry += 1
+    row.excess[source] -= sent
+    return sent > 0

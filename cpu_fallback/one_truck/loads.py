@@ -1,0 +1,46 @@
+"""Exact feasibility of a route that comes with no loads."""
+
+from gpu_psmsbr.cpu_fallback.common.jit import inline, outline
+from gpu_psmsbr.cpu_fallback.one_truck.flow import augment
+from gpu_psmsbr.cpu_fallback.one_truck.moves import no_site, one_site
+from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, close_ends, set_load
+from gpu_psmsbr.search.one_truck.job import Stations
+
+
+@inline
+def share_out(row: Row, stations: Stations, slot: int) -> bool:
+    """Give a station's surplus to its first visits, a truckload each. False if they are too few."""
+    node = row.station[slot]
+    row.opening[slot], row.docks[slot] = stations.bikes[node], stations.capacity[node]
+    left = row.net[slot] = stations.bikes[node] - stations.target[node]
+    visit = slot
+    while True:
+        row.excess[visit] = min(max(left, -row.truck), row.truck)
+        row.least[visit] = row.most[visit] = 0  # read only for a station with no docks
+        left -= row.excess[visit]
+        visit = row.sibling[visit]
+        if visit == slot:
+            return left == 0
+
+
+@outline
+def find_loads(row: Row, stations: Stations, unbalanced: int) -> bool:
+    """Whether any loads make a freshly linked row feasible. Its queue must be as long as the route."""
+    length = row.state[LENGTH]
+    for position in range(length - 1):
+        set_load(row, position, 0)
+    close_ends(row)
+    row.docks[0] = row.docks[1] = 0
+    for slot in range(2, length):
+        if row.slot[slot] == slot:
+            if not share_out(row, stations, slot):
+                return False
+            unbalanced -= row.net[slot] != 0
+    if unbalanced:
+        return False
+    unchanged = one_site(no_site(), 0, True)
+    for visit in range(2, length):
+        while row.excess[visit] > 0:
+            if not augment(row, unchanged, visit):
+                return False
+    return True

@@ -1,0 +1,45 @@
+"""Cutting a window out of a route. With the loads and stocks at its ends held fixed, it is an instance of its own."""
+
+from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline, merged
+from gpu_psmsbr.cpu_fallback.common.randomness import below, draw
+from gpu_psmsbr.cpu_fallback.one_truck.row import Row, first_number, link_visits, open_slot, read_loads, slot_cell
+from gpu_psmsbr.search.common.city import NEIGHBOURS
+from gpu_psmsbr.search.one_truck.job import NEAR, AnnealJob, AnnealParams
+
+
+@inline
+def list_neighbours(row: Row, nearest: Ints, near: Ints, slot: int) -> None:
+    """The nearest stations that have a slot, repeated if they are few."""
+    found = 0
+    for rank in range(NEIGHBOURS):
+        other = row.room[slot_cell(row, nearest[row.station[slot] * NEIGHBOURS + rank])]
+        near[slot * NEAR + found] = other if other >= 0 else slot
+        found += other >= 0
+        if found == NEAR:
+            return
+    for index in range(max(found, 1), NEAR):
+        near[slot * NEAR + index] = near[slot * NEAR + index - max(found, 1)]
+
+
+@merged
+def open_window(job: AnnealJob, params: AnnealParams, index: int, row: Row, near: Ints, stream: int) -> None:
+    routes, route = job.population, index // (params.windows * params.copies)
+    start = index // params.copies % params.windows * params.span - params.offset
+    length = min(start + params.span, routes.lengths[route] - 1) - max(start, 0) + 1
+    first = route * job.width + max(start, 0)
+    for position in range(length):
+        row.station[first_number(position, length)] = routes.nodes[first + position]
+    # Only a row that sees the whole route knows the stock of a station that it does not visit.
+    slots = length + (min(job.idle_count, row.width - length) if params.windows == 1 else 0)
+    skipped = below(draw(stream, 0), 0, 30, job.idle_count)
+    for slot in range(length, slots):
+        row.station[slot] = job.idle[(skipped + slot - length) % job.idle_count]
+    link_visits(row, length, slots)
+    for slot in range(slots):
+        if row.slot[slot] == slot:
+            list_neighbours(row, job.nearest, near, slot)
+    read_loads(row, routes, first)
+    for slot in range(2, slots):
+        if row.slot[slot] == slot:
+            stock = routes.stocks[first + slot - 1] if slot < length else job.stations.bikes[row.station[slot]]
+            open_slot(row, job.stations, slot, stock, params.storage > 0)

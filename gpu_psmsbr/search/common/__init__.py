@@ -1,0 +1,1 @@
+"""What the searches share: the two protocols, and a city's geography."""

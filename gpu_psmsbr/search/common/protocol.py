@@ -1,0 +1,47 @@
+"""All that the driver knows of a search."""
+
+from typing import NamedTuple, Protocol
+
+from gpu_psmsbr.model.assemble import Tour
+from gpu_psmsbr.model.plan import Plan
+from gpu_psmsbr.search.common.backend import Launch
+
+
+class Start(NamedTuple):
+    """How a search begins. `initial` has passed the checker, and `seed` has 63 bits. The driver keeps the limits."""
+
+    seed: int
+    population: int
+    initial: Plan | None = None
+    time_limit: float | None = None
+    generations: int | None = None
+
+
+class Standing(NamedTuple):
+    """The best plan so far, in the user's units. `finished` ends the run before its limits do."""
+
+    cost: float
+    unmet: int = 0
+    finished: bool = False
+
+
+class Search(Protocol):
+    """One instance being searched. It is made as `Search(instance, backend, start)`.
+
+    What it launches depends on nothing but its arguments and what it reads back, so that runs can be repeated.
+    """
+
+    default_generations: int | None  # for a run with no limit; None if it finishes by a rule of its own
+    closing_seconds: float  # about what `tours` will take, kept back from a time limit
+
+    def launches(self, generation: int, spent: float) -> list[Launch]:
+        """The launches of one generation, to run in order, in a few milliseconds on a CPU.
+
+        `spent` is the share of the run's time or generations that is gone, from 0 to below 1.
+        """
+
+    def standing(self) -> Standing:
+        """Called once before the first generation, and after each."""
+
+    def tours(self) -> list[Tour]:
+        """The best plan, tidied: a tour for every truck, in the instance's nodes."""

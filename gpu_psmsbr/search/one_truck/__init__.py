@@ -1,0 +1,1 @@
+"""Simulated annealing for one truck that serves every station."""

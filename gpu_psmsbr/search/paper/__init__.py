@@ -1,0 +1,1 @@
+"""Feng and Wu's P-SMSBR, as published."""

@@ -1,0 +1,90 @@
+"""Beginning the right search for an instance, and turning its end into a checked plan."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from gpu_psmsbr.model.assemble import assemble_plan
+from gpu_psmsbr.model.checker import check
+from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
+from gpu_psmsbr.search.common.backend import Backend
+from gpu_psmsbr.search.common.protocol import Search, Start
+from gpu_psmsbr.search.one_truck.schedule import anneals_whole_routes, expected_generations
+from gpu_psmsbr.solving.driver import Clock, Run, Stopwatch
+from gpu_psmsbr.solving.settings import PaperSettings, Settings
+from gpu_psmsbr.support.errors import InputError
+
+PAPER_POPULATION = 200
+_ROUTES_PER_CORE = 4  # selection needs rivals, but each one more starves the others
+
+
+def fitting_population(instance: Instance, backend: Backend, settings: Settings) -> int:
+    """A row for each core, or enough to fill a GPU."""
+    stops = instance.fewest_stops
+    generations = expected_generations(stops, settings.time_limit, settings.generations)
+    if backend.name == "cpu" and instance.is_full_service and anneals_whole_routes(stops, generations):
+        return _ROUTES_PER_CORE * max(2, backend.parallel_rows)
+    return max(2, backend.parallel_rows)
+
+
+def with_population(settings: Settings, default: int) -> Settings:
+    default = PAPER_POPULATION if settings.algorithm == "paper" else default
+    return replace(settings, population=settings.population or default)
+
+
+def begin_run(
+    instance: Instance, backend: Backend, settings: Settings, initial: Plan | None = None, clock: Clock | None = None
+) -> Run:
+    """Unless the run is given a clock, its own starts here."""
+    assert settings.population is not None
+    search = _search_for(instance, settings)
+    clock = clock or Stopwatch(backend)
+    if settings.algorithm == "paper" and not instance.is_full_service:
+        raise InputError(
+            'the algorithm "paper" is for one truck, with no shift, that can bring every station to target'
+        )
+    if initial is not None:
+        _require_valid(instance, initial)
+    start = Start(settings.seed, settings.population, initial, settings.time_limit, settings.generations)
+    return Run(search(instance, backend, start), clock, settings.time_limit, settings.generations)
+
+
+def finish_run(instance: Instance, backend: Backend, settings: Settings, run: Run) -> Plan:
+    plan = assemble_plan(
+        instance,
+        run.search.tours(),
+        backend=backend.name,
+        algorithm=settings.algorithm,
+        seed=settings.seed,
+        population=settings.population,
+        generations=run.generation,
+    )
+    if violations := check(instance, plan):
+        raise RuntimeError(f"the search made an invalid plan, which is a bug in gpu-psmsbr: {violations[0]}")
+    seconds = run.clock()
+    return replace(plan, seconds=seconds, history=[*run.history, (seconds, plan.cost)])
+
+
+def _search_for(instance: Instance, settings: Settings) -> Callable[[Instance, Backend, Start], Search]:
+    """Imported only now, since each brings in numba."""
+    if settings.algorithm == "paper":
+        from gpu_psmsbr.search.paper.search import PaperSearch
+
+        paper = settings.paper or PaperSettings()
+        paper = paper if settings.generations is None else replace(paper, maxgen=settings.generations)
+        return lambda instance, backend, start: PaperSearch(instance, backend, start, paper)
+    if instance.is_full_service:
+        from gpu_psmsbr.search.one_truck.search import AnnealSearch
+
+        return AnnealSearch
+    from gpu_psmsbr.search.fleet.search import FleetSearch
+
+    return FleetSearch
+
+
+def _require_valid(instance: Instance, initial: Plan) -> None:
+    if not isinstance(initial, Plan):
+        raise InputError(f"initial must be a Plan, not a {type(initial).__name__}; read_plan() loads one from a file")
+    if violations := check(instance, initial):
+        more = f" (and {len(violations) - 1} more)" if len(violations) > 1 else ""
+        raise InputError(f"the initial plan is not valid for this instance: {violations[0]}{more}")

@@ -1,0 +1,58 @@
+// One warp runs one row. Unless a function says otherwise, all 32 lanes call it with the same arguments.
+#include "gpu_psmsbr.search.common.tables"
+
+#define INLINE __device__ __forceinline__
+
+constexpr unsigned ALL_LANES = 0xffffffffu;
+
+INLINE int lane() { return threadIdx.x; }
+INLINE unsigned vote(bool mine) { return __ballot_sync(ALL_LANES, mine); }
+INLINE int lowest_bit(unsigned mask) { return __ffs(mask) - 1; }
+INLINE int lanes_before_first(bool mine) { return __clz(__brev(vote(mine))); }
+INLINE int votes_before_mine(unsigned mask) { return __popc(mask & ((1u << lane()) - 1)); }
+
+template <class T> INLINE T from_lane(T value, int source) { return __shfl_sync(ALL_LANES, value, source); }
+
+template <class T> INLINE T warp_sum(T value) {
+    for (int gap = LANES / 2; gap; gap /= 2) value += __shfl_xor_sync(ALL_LANES, value, gap);
+    return value;
+}
+
+template <class T> INLINE T warp_min(T value) {
+    for (int gap = LANES / 2; gap; gap /= 2) value = min(value, __shfl_xor_sync(ALL_LANES, value, gap));
+    return value;
+}
+
+// Over this lane and those before it.
+template <class T> INLINE T running_sum(T value) {
+    for (int gap = 1; gap < LANES; gap *= 2) {
+        T earlier = __shfl_up_sync(ALL_LANES, value, gap);
+        if (lane() >= gap) value += earlier;
+    }
+    return value;
+}
+
+template <class T> INLINE T running_min(T value) {
+    for (int gap = 1; gap < LANES; gap *= 2) value = min(value, __shfl_up_sync(ALL_LANES, value, gap));
+    return value;
+}
+
+// Lanes do not move in step. The first barrier lets all finish reading; the second shows them what was written.
+template <class Write> INLINE void write_together(Write write) {
+    __syncwarp();
+    write();
+    __syncwarp();
+}
+
+template <class Write> INLINE void write_once(Write write) {
+    write_together([&] {
+        if (lane() == 0) write();
+    });
+}
+
+template <class Write> INLINE void write_each(int first, int stop, Write write) {
+    write_together([&] {
+#pragma unroll 1  // unrolled, it spills registers
+        for (int index = first + lane(); index < stop; index += LANES) write(index);
+    });
+}

@@ -1,0 +1,29 @@
+// Dropping the stops that a route can do without.
+#include "one_truck/operators.cuh"
+#include "one_truck/repair.cuh"
+
+// Positions are left as they are, so two neighbours never go in one pass.
+INLINE void prune(const PruneJob& job, const NoParams&, int, int* scratch) {
+    const Routes& route = job.route;
+    int length = route.lengths[0];
+    Row row = place_row(scratch, job.truck, length, length, 4 * length + 64, 1);
+    write_each(0, length, [&](int position) { row.station[first_number(position, length)] = route.nodes[position]; });
+    link_visits(row, length, length);
+    read_loads(row, route, 0);
+    write_each(2, length, [&](int slot) {
+        if (row.slot[slot] == slot) open_slot(row, job.stations, slot, route.stocks[slot - 1], true);
+    });
+    row.stores = true;
+    for (int first = 1, last_dropped = -1; first < length - 1; first += LANES) {
+        int mine = first + lane();
+        bool wanted = mine < length - 1 && job.droppable[mine], went = false;
+        for (unsigned waiting = vote(wanted); waiting; waiting &= waiting - 1) {
+            int position = first + lowest_bit(waiting);
+            Move move = drop(row, position);
+            if (position == last_dropped + 1 || row.effort >= PRUNE_EFFORT || !move.valid) continue;
+            if (try_move(row, move)) last_dropped = position, went |= position == mine;
+        }
+        if (wanted) job.droppable[mine] = went;
+    }
+    write_each(0, length - 1, [&](int position) { route.loads[position] = row.truck - row.room[row.order[position]]; });
+}
