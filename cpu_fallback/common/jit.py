@@ -61,9 +61,9 @@ def _cache_in_temporary_folder(compiled: Any) -> None:
 
 @cache
 def _fingerprint(module: str) -> str:
-    """Of a module's source, and of all that it imports from this package."""
+    """Of a module's source, and of all that it imports from this package. No kernel sees the model."""
     source = Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
-    imports = re.findall(r"^from (gpu_psmsbr\.\S+) import \(?\s*(\w*)", source, re.MULTILINE)
+    imports = re.findall(r"^from (gpu_psmsbr\.(?!model)\S+) import \(?\s*(\w*)", source, re.MULTILINE)
     names = [f"{parent}.{first}" if f"{parent}.{first}" in sys.modules else parent for parent, first in imports]
     return hashlib.sha256("".join([source, str(IS_CHECKED), *map(_fingerprint, names)]).encode()).hexdigest()[:12]
 

@@ -11,7 +11,7 @@ from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.search.common.backend import Backend
 from gpu_psmsbr.search.common.thread_pool import core_count
 from gpu_psmsbr.solving.backends import choose_backend, open_backend
-from gpu_psmsbr.solving.driver import Run, drive
+from gpu_psmsbr.solving.driver import SearchRun, drive
 from gpu_psmsbr.solving.runs import begin_run, finish_run, with_population
 from gpu_psmsbr.solving.settings import PaperSettings, Settings
 from gpu_psmsbr.support.errors import BackendError, InputError
@@ -66,7 +66,7 @@ def solve_many(
 
 def _one_batch(device: Backend, waiting: Sequence[Task]) -> list[Plan]:
     """Solve as many of the first tasks as fill the device and fit its memory."""
-    runs: list[Run] = []
+    runs: list[SearchRun] = []
     rows = 0
     for instance, settings in waiting:
         try:

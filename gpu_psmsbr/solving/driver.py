@@ -37,7 +37,7 @@ class Stopwatch:
         return time.perf_counter() - self._backend.compile_seconds - self._zero
 
 
-class Run:
+class SearchRun:
     """A search, its limits, and how far it has come."""
 
     def __init__(self, search: Search, clock: Clock, time_limit: float | None, generations: int | None) -> None:
@@ -80,7 +80,7 @@ class Run:
             self.history.append((self._seconds, self._standing.cost))
 
 
-def drive(backend: Backend, runs: Sequence[Run], should_stop: Callable[[Run], bool]) -> None:
+def drive(backend: Backend, runs: Sequence[SearchRun], should_stop: Callable[[SearchRun], bool]) -> None:
     """Advance all runs in step, so that they share launches. `should_stop` is asked after each generation."""
     going = [run for run in runs if not run.is_over]
     while going:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from gpu_psmsbr.model.assemble import assemble_plan
 from gpu_psmsbr.model.checker import check
 from gpu_psmsbr.model.instance import Instance
-from gpu_psmsbr.model.plan import Plan
+from gpu_psmsbr.model.plan import Plan, require_plan
 from gpu_psmsbr.search.common.backend import Backend
 from gpu_psmsbr.search.common.protocol import Search, Start
 from gpu_psmsbr.search.one_truck.schedule import anneals_whole_routes, expected_generations
-from gpu_psmsbr.solving.driver import Clock, Run, Stopwatch
+from gpu_psmsbr.solving.driver import Clock, SearchRun, Stopwatch
 from gpu_psmsbr.solving.settings import PaperSettings, Settings
 from gpu_psmsbr.support.errors import InputError
 
@@ -33,8 +33,13 @@ def with_population(settings: Settings, default: int) -> Settings:
 
 
 def begin_run(
-    instance: Instance, backend: Backend, settings: Settings, initial: Plan | None = None, clock: Clock | None = None
-) -> Run:
+    instance: Instance,
+    backend: Backend,
+    settings: Settings,
+    initial: Plan | None = None,
+    clock: Clock | None = None,
+    hint: Plan | None = None,
+) -> SearchRun:
     """Unless the run is given a clock, its own starts here."""
     assert settings.population is not None
     search = _search_for(instance, settings)
@@ -43,13 +48,19 @@ def begin_run(
         raise InputError(
             'the algorithm "paper" is for one truck, with no shift, that can bring every station to target'
         )
+    if hint is not None:
+        require_plan(hint)
+        if initial is not None:
+            raise InputError("initial and hint both give the plan to start from: choose one")
+        if settings.algorithm == "paper":
+            raise InputError('the algorithm "paper" takes no hint')
     if initial is not None:
         _require_valid(instance, initial)
-    start = Start(settings.seed, settings.population, initial, settings.time_limit, settings.generations)
-    return Run(search(instance, backend, start), clock, settings.time_limit, settings.generations)
+    start = Start(settings.seed, settings.population, initial, settings.time_limit, settings.generations, hint)
+    return SearchRun(search(instance, backend, start), clock, settings.time_limit, settings.generations)
 
 
-def finish_run(instance: Instance, backend: Backend, settings: Settings, run: Run) -> Plan:
+def finish_run(instance: Instance, backend: Backend, settings: Settings, run: SearchRun) -> Plan:
     plan = assemble_plan(
         instance,
         run.search.tours(),

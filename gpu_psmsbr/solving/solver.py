@@ -10,7 +10,7 @@ from dataclasses import replace
 from gpu_psmsbr.model.instance import Instance, require_instance
 from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.solving.backends import open_backend
-from gpu_psmsbr.solving.driver import Progress, Run, drive
+from gpu_psmsbr.solving.driver import Progress, SearchRun, drive
 from gpu_psmsbr.solving.runs import begin_run, finish_run, fitting_population, with_population
 from gpu_psmsbr.solving.settings import PaperSettings, Settings
 from gpu_psmsbr.support.errors import InputError
@@ -27,6 +27,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     initial: Plan | None = None,
+    hint: Plan | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
     progress: bool | None = None,
     paper: PaperSettings | None = None,
@@ -36,6 +37,7 @@ def solve(
     The run ends at `time_limit` seconds (compilation aside) or after `generations`, whichever comes first; with
     neither, the instance's size decides. Ctrl-C, or a `callback` that returns True, ends it early with the best
     plan so far. `progress` shows a bar, by default only on a terminal. `initial` is a valid plan to improve on.
+    `hint` is a plan for other stocks or trucks, whose order of stops is a good start.
 
     Without `time_limit`, the same seed, population and generations give the same plan on any back end and any
     number of threads. The default population fits the device, so pass the plan's own to repeat a run elsewhere.
@@ -54,10 +56,10 @@ def solve(
     )
     with closing(open_backend(backend, settings.threads)) as device:
         settings = with_population(settings, fitting_population(instance, device, settings))
-        run = begin_run(instance, device, settings, initial)
+        run = begin_run(instance, device, settings, initial, hint=hint)
         with _deferred_interrupt() as interrupted, _progress_bar(progress) as show:
 
-            def should_stop(run: Run) -> bool:
+            def should_stop(run: SearchRun) -> bool:
                 show(run)
                 try:
                     return bool(callback is not None and callback(run.progress)) or interrupted.is_set()
@@ -96,7 +98,7 @@ def _deferred_interrupt() -> Iterator[threading.Event]:
 
 
 @contextmanager
-def _progress_bar(wanted: bool | None) -> Iterator[Callable[[Run], None]]:
+def _progress_bar(wanted: bool | None) -> Iterator[Callable[[SearchRun], None]]:
     if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
         yield lambda run: None
         return
@@ -104,7 +106,7 @@ def _progress_bar(wanted: bool | None) -> Iterator[Callable[[Run], None]]:
 
     with tqdm(total=1.0, bar_format="{percentage:3.0f}%|{bar}| {elapsed}{postfix}", leave=False, miniters=0) as bar:
 
-        def show(run: Run) -> None:
+        def show(run: SearchRun) -> None:
             now = run.progress
             bar.set_postfix_str(f"cost {now.cost:,.0f}" + f", {now.unmet:,} off target" * bool(now.unmet), False)
             bar.update((now.spent or 0) - bar.n)

@@ -8,13 +8,17 @@ from gpu_psmsbr.search.common.backend import Launch
 
 
 class Start(NamedTuple):
-    """How a search begins. `initial` has passed the checker, and `seed` has 63 bits. The driver keeps the limits."""
+    """How a search begins. `initial` has passed the checker, and `seed` has 63 bits. The driver keeps the limits.
+
+    `hint` is a plan that need not be valid, and may name unknown stations: only its order of stops is of use.
+    """
 
     seed: int
     population: int
     initial: Plan | None = None
     time_limit: float | None = None
     generations: int | None = None
+    hint: Plan | None = None
 
 
 class Standing(NamedTuple):
