@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from gpu_psmsbr.model import validation
-from gpu_psmsbr.readers.draft import Draft, Legs, Station
+from gpu_psmsbr.readers.draft import Draft, Station, TravelTable
 from gpu_psmsbr.readers.matrices import MAX_TEXT_SIDE
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import quoted
@@ -75,7 +75,7 @@ def read_city(text: str) -> Draft:
 
 def _draft(stations: list[Station], matrix: np.ndarray) -> Draft:
     ids: list[str | None] = [station.id for station in stations]
-    return Draft(stations, ids, legs={"matrix": Legs(matrix, "matrix", [None, *ids])}, is_exact=True)
+    return Draft(stations, ids, legs={"matrix": TravelTable(matrix, "matrix", [None, *ids])}, is_exact=True)
 
 
 def _demands(values: np.ndarray) -> list[int]:

@@ -17,7 +17,10 @@ class StationsLeftOutWarning(UserWarning):
 
 @dataclass(slots=True)
 class Station:
-    """`room` is the most bikes it can hold now; `docks` is its nominal size. None is unknown."""
+    """`room` is the most bikes it can hold now; `docks` is its nominal size. None is unknown.
+
+    `aliases` holds what other files may call it, by kind: "short_name", "legacy_id" and the like.
+    """
 
     id: str
     bikes: int
@@ -27,9 +30,15 @@ class Station:
     name: str = ""
     lat_lon: tuple[float, float] | None = None
     x_y: tuple[float, float] | None = None
+    target_min: int | None = None
+    target_max: int | None = None
+    priority: float | None = None
+    penalty: Sequence[float] | None = None
+    must_visit: bool = False
+    aliases: dict[str, str] = field(default_factory=dict)
 
 
-class Legs(NamedTuple):
+class TravelTable(NamedTuple):
     """A square table of costs or times. `labels` holds each row's station ID (None: the depot), if it has any."""
 
     values: np.ndarray
@@ -51,9 +60,10 @@ class Draft:
     settings: dict[str, Any] = field(default_factory=dict)
     depot: dict[str, Any] = field(default_factory=dict)
     depot_station: Station | None = None
-    legs: dict[str, Legs] = field(default_factory=dict)
+    legs: dict[str, TravelTable] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     omissions: list[str] = field(default_factory=list)
+    time_zone: str | None = None
     is_exact: bool = False
     is_pdtsp: bool = False
 
@@ -68,6 +78,10 @@ class Draft:
         )
         if not on_request:
             self.omissions.append(self.notes[-1])
+
+    def warn(self, text: str) -> None:
+        """A note that outputs show before the others, since the plan may answer the wrong question."""
+        self.notes.append(f"warning: {text}")
 
     def note_stations(self, ids: Sequence[str], remark: str) -> None:
         if ids:

@@ -45,6 +45,9 @@ def read_local_feed(path: Path, document: Any, encoding: str | None) -> Draft:
     )
     draft = read_feed(information, status, notes)
     draft.settings["name"] = files[INFORMATION].absolute().parent.resolve().name
+    with suppress(InputError):
+        system = read_json(files[INFORMATION].with_name("system_information.json"), encoding, [])
+        draft.time_zone = str(system["data"]["timezone"]) if "timezone" in system.get("data", ()) else None
     return draft
 
 

@@ -22,6 +22,7 @@ _STATUS_KEYS = {
     "installed": ("is_installed",),
     "renting": ("is_renting",),
 }
+_ALIAS_KEYS = ("short_name", "legacy_id", "external_id", "stationCode", "obcn")
 # Counts by type of vehicle, which stand in for a total that is absent.
 _BY_TYPE = {
     "bikes": ("vehicle_types_available",),
@@ -79,6 +80,10 @@ def read_feed(information: Part, status: Part, notes: list[str]) -> Draft:
         raise InputError(f"{information.where} and {status.where} have no station_id in common")
     fields = ["id", *_INFORMATION_KEYS, *_STATUS_KEYS]
     read_stations(Table(fields, rows), {field: field for field in fields}, ".", draft)
+    for station in draft.stations:
+        record = counts[station.id] | places[station.id]
+        aliases = {key: as_text(translated(record.get(key))) for key in _ALIAS_KEYS}
+        station.aliases = {key: alias for key, alias in aliases.items() if alias}
     kept = set(draft.listed)
     draft.listed = [id_ if id_ in kept or id_ not in counts else None for id_ in places]  # None: the depot's row
     return draft

@@ -74,6 +74,10 @@ _PATTERNS = {
     "x": (_AXIS.format("x") + "|easting",),
     "y": (_AXIS.format("y") + "|northing",),
 }
+# What else a station may be called, in a file of trips for one.
+_ALIAS = re.compile(
+    f"{_STATION}?(?:shortname|(?:legacy|external|old|ext)(?:{_STATION})?id|terminal(?:name|id)?|obcn|code|number|uid)"
+)
 FIELDS = tuple(_PATTERNS)
 # A level to reach, bikes to bring, or bikes to take away: authors use these words for all three.
 UNCLEAR = re.compile(f"{_BIKES}?(?:demand|demande|demanda|bedarf|needs?|needed|required|change){_BIKES}?")
@@ -100,6 +104,10 @@ def meanings(header: str) -> dict[str, tuple[int, int]]:
 @cache
 def _compiled() -> list[tuple[str, int, re.Pattern[str]]]:
     return [(field, rank, re.compile(each)) for field, ranked in _PATTERNS.items() for rank, each in enumerate(ranked)]
+
+
+def is_alias(header: str) -> bool:
+    return "id" in meanings(header) or bool(_ALIAS.fullmatch(simplified(header.rpartition(".")[2])))
 
 
 def is_lon_first(header: str) -> bool | None:

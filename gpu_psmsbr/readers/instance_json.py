@@ -10,7 +10,7 @@ from typing import Any
 from gpu_psmsbr.model import validation
 from gpu_psmsbr.model.instance import Depot
 from gpu_psmsbr.readers.cells import as_text, printable
-from gpu_psmsbr.readers.draft import Draft, Legs, Station
+from gpu_psmsbr.readers.draft import Draft, Station, TravelTable
 from gpu_psmsbr.readers.matrices import json_matrix, read_legs
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing, quoted
@@ -71,11 +71,11 @@ def read_instance(document: dict[str, Any], folder: Path, options: Options) -> D
         if field in files:
             legs = read_legs(files[field], field, options, draft.notes)[field]
         else:
-            legs = Legs(json_matrix(value, field), field)
+            legs = TravelTable(json_matrix(value, field), field)
         if legs.labels is None:
             values = validation.leg_table(legs.values, field, [station.id for station in draft.stations])
             assert values is not None
-            legs = Legs(values, legs.where, [None, *draft.listed], in_metres=legs.in_metres)
+            legs = TravelTable(values, legs.where, [None, *draft.listed], in_metres=legs.in_metres)
         if field == "matrix" and document.get("matrix_in_metres") is not None:
             legs = legs._replace(in_metres=validation.true_or_false(document["matrix_in_metres"], "matrix_in_metres"))
         draft.legs[field] = legs

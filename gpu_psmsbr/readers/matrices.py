@@ -14,7 +14,7 @@ import numpy as np
 from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.delimited import SEPARATORS, Row, split_rows
-from gpu_psmsbr.readers.draft import Legs
+from gpu_psmsbr.readers.draft import TravelTable
 from gpu_psmsbr.readers.encodings import decode
 from gpu_psmsbr.readers.matching import match_ids, require_distinct
 from gpu_psmsbr.readers.options import Options
@@ -28,19 +28,19 @@ _MOST_TITLE_ROWS = 20
 _JSON_CELLS = frozenset((int, float, type(None)))
 
 
-def read_legs(path: Path, field: str, options: Options, notes: list[str]) -> dict[str, Legs]:
+def read_legs(path: Path, field: str, options: Options, notes: list[str]) -> dict[str, TravelTable]:
     """The file's table as `field`, "matrix" or "durations". An OSRM table may bring both."""
     with blaming(path):
         content = read_bytes(path)
         if content.startswith(np.lib.format.MAGIC_PREFIX):
-            return {field: Legs(_npy(content), str(path))}
+            return {field: TravelTable(_npy(content), str(path))}
         text = decode(content, options.encoding, notes)
         if not looks_like_json(text):
             return {field: _text_matrix(text, str(path), options.decimal)}
         document = parse_json(text)
         if isinstance(document, dict):
             return _osrm(document, field, str(path), notes)
-        return {field: Legs(json_matrix(document, field), str(path))}
+        return {field: TravelTable(json_matrix(document, field), str(path))}
 
 
 def json_matrix(rows: Any, field: str) -> np.ndarray:
@@ -84,7 +84,7 @@ def _npy(content: bytes) -> np.ndarray:
     return np.frombuffer(content, dtype, offset=file.tell()).reshape(shape, order="F" if is_fortran else "C")
 
 
-def _osrm(reply: dict[str, Any], field: str, where: str, notes: list[str]) -> dict[str, Legs]:
+def _osrm(reply: dict[str, Any], field: str, where: str, notes: list[str]) -> dict[str, TravelTable]:
     if reply.get("code", "Ok") != "Ok":
         raise InputError(f"the OSRM reply is an error: {quoted(reply.get('message', reply['code']))}")
     tables = {key: json_matrix(reply[key], key) for key in ("distances", "durations") if reply.get(key) is not None}
@@ -97,7 +97,7 @@ def _osrm(reply: dict[str, Any], field: str, where: str, notes: list[str]) -> di
         raise InputError(f"the OSRM table does not have a row for each of its {len(sources)} sources")
     # OSRM's rounding can leave a leg between two points of one street a little below zero.
     legs = {
-        key: Legs(np.where((t < 0) & (t > -1), 0, t), where, lat_lon=sources, in_metres=key == "distances")
+        key: TravelTable(np.where((t < 0) & (t > -1), 0, t), where, lat_lon=sources, in_metres=key == "distances")
         for key, t in tables.items()
     }
     times = {"durations": legs["durations"]} if "durations" in legs else {}
@@ -118,7 +118,7 @@ def _waypoints(waypoints: Any) -> np.ndarray | None:
     return np.array([validation.position(pair, "an OSRM waypoint", ("lat", "lon")) for pair in pairs])
 
 
-def _text_matrix(text: str, where: str, decimal: str | None) -> Legs:
+def _text_matrix(text: str, where: str, decimal: str | None) -> TravelTable:
     separator = _separator(text)
     rows = _matrix_rows(text, separator)
     top = [row for _, row in islice(rows, 3)]
@@ -155,12 +155,12 @@ def _text_matrix(text: str, where: str, decimal: str | None) -> Legs:
         and _are_distinct(first_row)
         and not _starts_like_costs(first_row, inner)
     ):
-        return Legs(np.c_[left, inner], where, [cells.as_text(label) for label in first_row])
+        return TravelTable(np.c_[left, inner], where, [cells.as_text(label) for label in first_row])
     if height == width - 1 and _are_distinct([first_row[0], *first_column]) and not inner.diagonal(1).any():
         values = np.vstack([_numbers(first_row[1:], "the first row: a cell", mark), inner])
-        return Legs(values, where, [cells.as_text(label) for label in (first_row[0], *first_column)])
+        return TravelTable(values, where, [cells.as_text(label) for label in (first_row[0], *first_column)])
     _require_square(height + 1, width + 1)
-    return Legs(np.vstack([_numbers(first_row, "the first row: a cell", mark), np.c_[left, inner]]), where)
+    return TravelTable(np.vstack([_numbers(first_row, "the first row: a cell", mark), np.c_[left, inner]]), where)
 
 
 def _separator(text: str) -> str:
@@ -227,10 +227,10 @@ def _same_labels(across: list[str], down: list[str]) -> bool:
     return _are_distinct(across) and _are_distinct(down) and len(match_ids(down, across)) == len(down)
 
 
-def _labelled(values: np.ndarray, down: list[str], across: list[str], where: str) -> Legs:
+def _labelled(values: np.ndarray, down: list[str], across: list[str], where: str) -> TravelTable:
     down, across = ([cells.as_text(label) for label in labels] for labels in (down, across))
     require_distinct(down)
     columns = match_ids(down, across)
     if missing := [label for label in down if label not in columns]:
         raise InputError(f"these label a row of the matrix, but no column: {listing(missing)}")
-    return Legs(values[:, [columns[label] for label in down]], where, down)
+    return TravelTable(values[:, [columns[label] for label in down]], where, down)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from gpu_psmsbr.model.geometry import great_circle_metres, median_lat_lon
-from gpu_psmsbr.readers.draft import Draft, Legs
+from gpu_psmsbr.readers.draft import Draft, TravelTable
 from gpu_psmsbr.readers.osm import Segments, read_segments
 from gpu_psmsbr.readers.raw import blaming
 from gpu_psmsbr.readers.road_graph import driving_metres, nearest_spots, networks
@@ -37,7 +37,7 @@ def add_road_distances(draft: Draft, path: Path) -> None:
         if home is not None and spots.metres[0] > _CARRY_M:
             raise InputError(f"the depot cannot be reached: it is {spots.metres[0]:,.0f} m from the connected roads")
     draft.depot_station = None  # the depot has a row of its own
-    draft.legs["matrix"] = Legs(driving_metres(roads, spots), str(path), [None, *ids[is_near]], in_metres=True)
+    draft.legs["matrix"] = TravelTable(driving_metres(roads, spots), str(path), [None, *ids[is_near]], in_metres=True)
 
 
 def _around(segments: Segments, points: np.ndarray) -> Segments:

@@ -9,7 +9,7 @@ from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.columns import Columns, read_ids
 from gpu_psmsbr.readers.coordinates import read_positions
 from gpu_psmsbr.readers.draft import Draft, Station
-from gpu_psmsbr.readers.headers import FIELDS, UNCLEAR
+from gpu_psmsbr.readers.headers import FIELDS, UNCLEAR, is_alias
 from gpu_psmsbr.readers.matching import require_distinct
 from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.readers.table import Table
@@ -39,8 +39,13 @@ def read_stations(table: Table, mapped: Mapping[str, Any], mark: str | None, dra
     counts = _counts(columns, ids, draft)
     axes, positions = read_positions(columns, ids, {field for field in mapped if mapped[field] != ""}, draft.notes)
     uncounted, unplaced = [], []
-    for id_, name, position, (bikes, target, room, docks) in zip(ids, names, positions, counts, strict=True):
+    alias_columns = {header: place for place, header in enumerate(table.headers) if is_alias(header)}
+    for id_, name, position, (bikes, target, room, docks), (_, row) in zip(
+        ids, names, positions, counts, table.rows, strict=True
+    ):
         station = Station(id_, bikes or 0, target, room, docks, name)
+        aliases = {header: cells.as_text(row[place]) for header, place in alias_columns.items()}
+        station.aliases = {header: alias for header, alias in aliases.items() if alias}
         if axes:
             setattr(station, axes, position)
         if id_.casefold() in ("depot", "dépôt") and not target and None not in draft.listed:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_psmsbr.model.geometry import earth_centred_metres, great_circle_metres, planar_distance
 from gpu_psmsbr.readers.cells import simplified
-from gpu_psmsbr.readers.draft import Draft, Legs
+from gpu_psmsbr.readers.draft import Draft, TravelTable
 from gpu_psmsbr.readers.matching import match_ids
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.raw import blaming
@@ -44,7 +44,7 @@ def _rows_by_label(labels: Sequence[str | None], where: str, draft: Draft) -> di
     return rows
 
 
-def _rows_by_order(legs: Legs, draft: Draft) -> dict[str | None, int]:
+def _rows_by_order(legs: TravelTable, draft: Draft) -> dict[str | None, int]:
     size = len(legs.values)
     kept: list[str | None] = [station.id for station in draft.stations]
     listed = [draft.listed] if None in draft.listed else [[None, *draft.listed], draft.listed]
@@ -88,7 +88,7 @@ def _rows_by_place(nearest: list[int], ids: list[str | None], size: int) -> dict
     return rows | {None: 0} if size == len(ids) + 1 and 0 not in nearest else rows
 
 
-def _depot_row(legs: Legs, rows: dict[str | None, int], order: list[int], draft: Draft) -> int:
+def _depot_row(legs: TravelTable, rows: dict[str | None, int], order: list[int], draft: Draft) -> int:
     if draft.depot_station is None and None in rows:
         if legs.lat_lon is not None and draft.depot.get("lat") is None and draft.stations[0].lat_lon:
             draft.depot["lat"], draft.depot["lon"] = legs.lat_lon[rows[None]].tolist()
