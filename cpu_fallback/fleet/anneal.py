@@ -11,7 +11,7 @@ from gpu_psmsbr.cpu_fallback.fleet.apply import apply_move
 from gpu_psmsbr.cpu_fallback.fleet.operators import kind_of, propose
 from gpu_psmsbr.cpu_fallback.fleet.pricing import price_move
 from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, fill_row, open_row, piece_of
-from gpu_psmsbr.cpu_fallback.fleet.storage import storing_change, storing_visits
+from gpu_psmsbr.cpu_fallback.fleet.storage import preemption_change, preemptive_visits
 from gpu_psmsbr.search.fleet.job import (
     INSERT,
     KEEP_BEST,
@@ -26,7 +26,7 @@ from gpu_psmsbr.search.fleet.job import (
 )
 
 
-class Tally(NamedTuple):
+class RowTotals(NamedTuple):
     """Changes since the row began, but for `storing`, which counts visits."""
 
     energy: int
@@ -46,9 +46,9 @@ class Rank(NamedTuple):
 
 
 @inline
-def rank_of(rules: Rules, row: FleetRow, params: FleetRound, tally: Tally) -> Rank:
+def rank_of(rules: Rules, row: FleetRow, params: FleetRound, totals: RowTotals) -> Rank:
     if params.keep != KEEP_BEST:
-        return Rank(0, 0, 0, tally.energy)
+        return Rank(0, 0, 0, totals.energy)
     # A truck makes up for overtime by moving fewer bikes, each of which leaves two off target.
     pair_ticks = max(2 * rules.bike_ticks, 1)
     lost = latest = waste = 0
@@ -57,9 +57,9 @@ def rank_of(rules: Rules, row: FleetRow, params: FleetRound, tally: Tally) -> Ra
         lost += 2 * ((overtime + pair_ticks - 1) // pair_ticks) if rules.has_shift else 0
         latest = max(latest, 0 if rules.has_shift else overtime)
         waste += row.waste[end_of(row, piece << row.width_bits)]
-    if tally.storing and lost + waste:  # stocks were checked for claims handled in full
+    if totals.storing and lost + waste:  # stocks were checked for claims handled in full
         return Rank(REFUSED, 0, 0, 0)
-    return Rank(tally.unmet + lost, latest, tally.cost, tally.time + tally.storing)
+    return Rank(totals.unmet + lost, latest, totals.cost, totals.time + totals.storing)
 
 
 @inline
@@ -79,14 +79,17 @@ def is_ahead(one: Rank, other: Rank) -> bool:
 
 @outline
 def keep(job: FleetJob, row: FleetRow, number: int, rank: Rank, changed: int) -> None:
-    """Copy out the pieces in the mask `changed`: first come the lengths, then (place, claim) for each slot."""
+    """Copy out the pieces in the mask `changed`: first come the lengths, then (station, claim) for each position."""
     kept = span(job.kept, number * job.kept_words, job.kept_words)
     for piece in range(row.pieces):
         if changed >> piece & 1:
             start = piece << row.width_bits
             kept[piece] = row.length[piece]
-            for slot in range(start, end_of(row, start) + 1):
-                kept[MOST_PIECES + 2 * slot], kept[MOST_PIECES + 2 * slot + 1] = row.place[slot], row.claim[slot]
+            for position in range(start, end_of(row, start) + 1):
+                kept[MOST_PIECES + 2 * position], kept[MOST_PIECES + 2 * position + 1] = (
+                    row.station[position],
+                    row.claim[position],
+                )
     at = number * RANK_FIELDS
     job.ranks[at], job.ranks[at + 1], job.ranks[at + 2], job.ranks[at + 3] = rank
 
@@ -95,8 +98,8 @@ def keep(job: FleetJob, row: FleetRow, number: int, rank: Rank, changed: int) ->
 def anneal_copy(job: FleetJob, params: FleetRound, number: int, scratch: Ints) -> None:
     rules, row = job.rules, open_row(job, number % job.groups, scratch)
     fill_row(job, number % job.groups, row)
-    tally = Tally(0, 0, 0, 0, storing_visits(row))
-    keep(job, row, number, rank_of(rules, row, params, tally), (1 << row.pieces) - 1)
+    totals = RowTotals(0, 0, 0, 0, preemptive_visits(row))
+    keep(job, row, number, rank_of(rules, row, params, totals), (1 << row.pieces) - 1)
     stream = row_stream(params.seed, params.generation, number)
     changed, stamp = 0, 1
     for step in range(params.steps):
@@ -107,23 +110,27 @@ def anneal_copy(job: FleetJob, params: FleetRound, number: int, scratch: Ints) -
         price = price_move(rules, row, params, move, edits, threshold(bits, params.temperature))
         if price.energy == REFUSED:
             continue
-        storing = tally.storing + (storing_change(row, move.one) + storing_change(row, move.other) if edits else 0)
+        storing = totals.storing + (
+            preemption_change(row, move.one) + preemption_change(row, move.other) if edits else 0
+        )
         if not apply_move(job, row, move, edits, storing > 0, stamp + 1):
             continue
         piece, other_piece = piece_of(row, move.one.first), piece_of(row, move.other.first)
         row.overtime[row.lead[piece]] += price.time
         row.overtime[row.lead[other_piece]] += price.other_time
         changed, stamp = changed | 1 << piece | 1 << other_piece, stamp + 1
-        time = tally.time + price.time + price.other_time
-        tally = Tally(tally.energy + price.energy, tally.unmet + price.unmet, tally.cost + price.cost, time, storing)
-        if params.keep == KEEP_LAST or (params.keep == KEEP_LAST_SERVED and tally.unmet > 0):
+        time = totals.time + price.time + price.other_time
+        totals = RowTotals(
+            totals.energy + price.energy, totals.unmet + price.unmet, totals.cost + price.cost, time, storing
+        )
+        if params.keep == KEEP_LAST or (params.keep == KEEP_LAST_SERVED and totals.unmet > 0):
             continue
-        rank = rank_of(rules, row, params, tally)
+        rank = rank_of(rules, row, params, totals)
         if params.keep == KEEP_LAST_SERVED or not is_ahead(rank_at(job, number), rank):
             keep(job, row, number, rank, changed)
             changed = 0
     if params.keep == KEEP_LAST:
-        keep(job, row, number, rank_of(rules, row, params, tally), changed)
+        keep(job, row, number, rank_of(rules, row, params, totals), changed)
 
 
 @merged
@@ -136,9 +143,9 @@ def choose_copy(job: FleetJob, group: int) -> None:
     first = pieces.first[group]
     for piece in range(pieces.first[group + 1] - first):
         pieces.length[first + piece] = kept[piece]
-        for slot in range(piece << pieces.width_bits, (piece << pieces.width_bits) + kept[piece]):
-            pieces.place[(first << pieces.width_bits) + slot] = kept[MOST_PIECES + 2 * slot]
-            pieces.claim[(first << pieces.width_bits) + slot] = kept[MOST_PIECES + 2 * slot + 1]
+        for position in range(piece << pieces.width_bits, (piece << pieces.width_bits) + kept[piece]):
+            pieces.station[(first << pieces.width_bits) + position] = kept[MOST_PIECES + 2 * position]
+            pieces.claim[(first << pieces.width_bits) + position] = kept[MOST_PIECES + 2 * position + 1]
 
 
 @entry

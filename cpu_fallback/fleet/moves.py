@@ -1,4 +1,4 @@
-"""Every move is two splices, each of which puts a run of visits in the place of some slots."""
+"""Every move is two splices, each of which puts a segment of visits instead of some positions."""
 
 from typing import NamedTuple
 
@@ -8,22 +8,22 @@ from gpu_psmsbr.cpu_fallback.common.jit import inline
 from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, piece_of, start_of
 
 
-class Run(NamedTuple):
-    """`count` slots from `first`, perhaps `backwards`; or, if `place` is not negative, one new visit."""
+class Segment(NamedTuple):
+    """`count` positions from `first`, perhaps `backwards`; or, if `station` is not negative, one new visit."""
 
     first: int
     count: int  # type: ignore[assignment]
     backwards: int
-    place: int
+    station: int
     claim: int
 
 
 class Splice(NamedTuple):
-    """`run` replaces the slots from `first` to before `stop`. There is no splice if `first` is negative."""
+    """`segment` replaces the positions from `first` to before `stop`. There is no splice if `first` is negative."""
 
     first: int
     stop: int
-    run: Run
+    segment: Segment
 
 
 class FleetMove(NamedTuple):
@@ -32,14 +32,14 @@ class FleetMove(NamedTuple):
 
 
 @inline
-def stretch(first: int, stop: int, backwards: int) -> Run:
-    return Run(np.int64(first), stop - first, np.int64(backwards), np.int64(-1), np.int64(0))  # type: ignore[arg-type]
+def stretch(first: int, stop: int, backwards: int) -> Segment:
+    return Segment(np.int64(first), stop - first, np.int64(backwards), np.int64(-1), np.int64(0))  # type: ignore[arg-type]
 
 
 @inline
-def visit(first: int, replaced: int, place: int, claim: int) -> Splice:
-    run = Run(np.int64(0), np.int64(1), np.int64(0), np.int64(place), np.int64(claim))  # type: ignore[arg-type]
-    return Splice(first, first + replaced, run)
+def visit(first: int, replaced: int, station: int, claim: int) -> Splice:
+    segment = Segment(np.int64(0), np.int64(1), np.int64(0), np.int64(station), np.int64(claim))  # type: ignore[arg-type]
+    return Splice(first, first + replaced, segment)
 
 
 @inline
@@ -59,13 +59,13 @@ def no_move() -> FleetMove:
 
 @inline
 def growth(splice: Splice) -> int:
-    return splice.run.count - (splice.stop - splice.first)
+    return splice.segment.count - (splice.stop - splice.first)
 
 
 @inline
-def is_within(row: FleetRow, slot: int, first: int, stop: int) -> bool:
-    """Whether the slots from `first` to before `stop` lie between the ends of the piece that holds `slot`."""
-    return start_of(row, slot) < first <= stop <= end_of(row, slot)
+def is_within(row: FleetRow, position: int, first: int, stop: int) -> bool:
+    """Whether the positions from `first` to before `stop` lie between the ends of the piece that holds `position`."""
+    return start_of(row, position) < first <= stop <= end_of(row, position)
 
 
 @inline
@@ -84,7 +84,7 @@ def side_of(row: FleetRow, move: FleetMove, side: int) -> FleetMove:
 
 @inline
 def in_order(row: FleetRow, move: FleetMove) -> FleetMove:
-    """`move` with its splices by slot; no move if they overlap or overfill a piece."""
+    """`move` with its splices by position; no move if they overlap or overfill a piece."""
     one, other = move
     if one.first < 0:
         return no_move()

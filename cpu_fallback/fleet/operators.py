@@ -1,4 +1,4 @@
-"""Proposals. Each starts from a gap between two slots, and aims at a place near one side of it."""
+"""Proposals. Each starts from a gap between two positions, and aims at a station near one side of it."""
 
 from typing import NamedTuple
 
@@ -18,12 +18,12 @@ from gpu_psmsbr.cpu_fallback.fleet.moves import (
 from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, piece_of, visit_to
 from gpu_psmsbr.search.common.tables import LUCK_BITS
 from gpu_psmsbr.search.fleet.job import (
-    DEPOT_PLACES,
+    DEPOT_STATIONS,
     INSERT,
     INSERT_PAIR,
     KIND_BITS,
     KINDS,
-    NEAR_PLACES,
+    NEAR_STATIONS,
     RECLAIM,
     RELOCATE_LONG,
     REMOVE,
@@ -37,7 +37,7 @@ from gpu_psmsbr.search.fleet.job import (
 
 
 class Dice(NamedTuple):
-    """One step's random choices. `gap` is the slot after the gap; `far` and `amount` are 16 bits, yet to be scaled."""
+    """One step's random choices. `gap` is the position after the gap; `far` and `amount` are 16-bit fractions."""
 
     gap: int
     side: int
@@ -62,8 +62,8 @@ def kind_of(params: FleetRound, bits: int) -> int:
 
 @inline
 def near_rank(byte: int) -> int:
-    """Nearer places come up more often."""
-    return byte * (byte + 256) * NEAR_PLACES >> 17
+    """Nearer stations come up more often."""
+    return byte * (byte + 256) * NEAR_STATIONS >> 17
 
 
 @inline
@@ -89,9 +89,9 @@ def roll(row: FleetRow, bits: int) -> Dice:
 
 
 @inline
-def near_slot(row: FleetRow, slot: int, rank: int) -> int:
-    """A place near the one visited at `slot`."""
-    return row.near[row.place[slot] * NEAR_PLACES + rank]
+def near_station(row: FleetRow, position: int, rank: int) -> int:
+    """A station near the one visited at `position`."""
+    return row.near[row.station[position] * NEAR_STATIONS + rank]
 
 
 @inline
@@ -130,7 +130,7 @@ def exchange(row: FleetRow, dice: Dice, kind: int, aim: int) -> FleetMove:
             loose_end = min(aim + 1, end_of(row, aim)) if dice.side else aim - 1
         else:
             loose_end = own - 1 if dice.side else own + sent
-        beyond = visit_to(row, near_slot(row, loose_end, dice.other_near))
+        beyond = visit_to(row, near_station(row, loose_end, dice.other_near))
         brought, backwards = aim - beyond if dice.side else beyond - aim, 0
     first = aim + 1 - brought if dice.side != backwards else aim
     if brought < 1 or not is_within(row, aim, first, first + brought):
@@ -142,18 +142,18 @@ def exchange(row: FleetRow, dice: Dice, kind: int, aim: int) -> FleetMove:
 
 
 @inline
-def reclaimed(rules: Rules, row: FleetRow, slot: int, change: int) -> Splice:
+def reclaimed(rules: Rules, row: FleetRow, position: int, change: int) -> Splice:
     """A visit with its claim changed. It goes if nothing is left."""
-    claim = min(max(row.claim[slot] + change, -rules.capacity), rules.capacity)
-    return visit(slot, 1, row.place[slot], claim) if claim else cut(slot, 1)
+    claim = min(max(row.claim[position] + change, -rules.capacity), rules.capacity)
+    return visit(position, 1, row.station[position], claim) if claim else cut(position, 1)
 
 
 @inline
-def unclaimed_visit(row: FleetRow, gap: int, replaced: int, place: int, most: int) -> Splice:
-    bikes = min(row.unclaimed[place] * row.sign[place], most)
+def unclaimed_visit(row: FleetRow, gap: int, replaced: int, station: int, most: int) -> Splice:
+    bikes = min(row.unclaimed[station] * row.sign[station], most)
     if bikes <= 0 or gap + replaced > end_of(row, gap):
         return no_splice()
-    return visit(gap, replaced, place, bikes * row.sign[place])
+    return visit(gap, replaced, station, bikes * row.sign[station])
 
 
 @inline
@@ -162,30 +162,30 @@ def insert(rules: Rules, row: FleetRow, dice: Dice, kind: int) -> FleetMove:
     gap, replaced, end = dice.gap, dice.coin, end_of(row, dice.gap)
     if gap + replaced > end:
         return no_move()
-    place = near_slot(row, gap + replaced if dice.side else gap - 1, dice.near)
-    sign = row.sign[place]
+    station = near_station(row, gap + replaced if dice.side else gap - 1, dice.near)
+    sign = row.sign[station]
     fitting = rules.capacity - row.load[gap - 1] if sign > 0 else row.load[gap - 1]
-    donor = visit_to(row, place) if kind == INSERT else -1
-    if donor >= 0 and (row.unclaimed[place] == 0 or dice.other_coin):
+    donor = visit_to(row, station) if kind == INSERT else -1
+    if donor >= 0 and (row.unclaimed[station] == 0 or dice.other_coin):
         held, wasted = row.claim[donor] * sign, row.waste[donor] - row.waste[donor - 1]
         bikes = min(held, fitting) if dice.way < 2 else wasted if dice.way == 2 and wasted else any_amount(dice, held)
         if held <= 0 or bikes == 0:
             return no_move()
-        return FleetMove(visit(gap, replaced, place, sign * bikes), reclaimed(rules, row, donor, -sign * bikes))
+        return FleetMove(visit(gap, replaced, station, sign * bikes), reclaimed(rules, row, donor, -sign * bikes))
 
     most = fitting if dice.way == 0 else rules.capacity
-    if dice.way > 1 and (place < DEPOT_PLACES or (rules.may_store and dice.way == 2)):
+    if dice.way > 1 and (station < DEPOT_STATIONS or (rules.may_preempt and dice.way == 2)):
         most = any_amount(dice, most)
-    one = unclaimed_visit(row, gap, replaced, place, most)
+    one = unclaimed_visit(row, gap, replaced, station, most)
     if kind == INSERT or one.first < 0:
         return FleetMove(one, no_splice())
     if kind == INSERT_PAIR:
         later = gap + replaced + (dice.offset if dice.other_way < 2 else 0)
         if later > end:
             return no_move()
-        anchor = place if later == gap + replaced else row.place[later - 1]
-        partner = row.near[anchor * NEAR_PLACES + dice.other_near]
-        most = abs(one.run.claim) if dice.other_way & 1 and dice.way else rules.capacity
+        anchor = station if later == gap + replaced else row.station[later - 1]
+        partner = row.near[anchor * NEAR_STATIONS + dice.other_near]
+        most = abs(one.segment.claim) if dice.other_way & 1 and dice.way else rules.capacity
         other = unclaimed_visit(row, later, dice.other_coin, partner, most)
         return FleetMove(one, other) if other.first >= 0 else no_move()
     dropped = any_gap(row, piece_of(row, gap), dice) if dice.other_coin else gap - 4 + (dice.far & 7)
@@ -194,50 +194,50 @@ def insert(rules: Rules, row: FleetRow, dice: Dice, kind: int) -> FleetMove:
 
 @inline
 def remove_visit(rules: Rules, row: FleetRow, dice: Dice) -> FleetMove:
-    """Drop a visit: alone, with one soon after it, or leaving its claim to another visit to its place."""
-    slot = dice.gap
-    heir = visit_to(row, row.place[slot])
-    if heir >= 0 and heir != slot and dice.way:
-        return FleetMove(cut(slot, 1), reclaimed(rules, row, heir, row.claim[slot]))
-    later = slot + 1 + dice.offset * dice.other_coin
-    return FleetMove(cut(slot, 1), cut(later, 1) if dice.coin and later < end_of(row, slot) else no_splice())
+    """Drop a visit: alone, with one soon after it, or leaving its claim to another visit to its station."""
+    position = dice.gap
+    heir = visit_to(row, row.station[position])
+    if heir >= 0 and heir != position and dice.way:
+        return FleetMove(cut(position, 1), reclaimed(rules, row, heir, row.claim[position]))
+    later = position + 1 + dice.offset * dice.other_coin
+    return FleetMove(cut(position, 1), cut(later, 1) if dice.coin and later < end_of(row, position) else no_splice())
 
 
 @inline
 def reclaim(rules: Rules, row: FleetRow, dice: Dice) -> FleetMove:
-    """Change a claim: alone, against another visit to its place, or against another visit of its piece."""
-    slot, place = dice.gap, row.place[dice.gap]
+    """Change a claim: alone, against another visit to its station, or against another visit of its piece."""
+    position, station = dice.gap, row.station[dice.gap]
     change = any_amount(dice, rules.capacity >> dice.offset) * (2 * dice.side - 1)
     if dice.way == 0:
-        change = (row.waste[slot - 1] - row.waste[slot]) * row.sign[place]
+        change = (row.waste[position - 1] - row.waste[position]) * row.sign[station]
     elif dice.way == 1:
-        change = row.unclaimed[place]
-    partner = visit_to(row, place) if dice.way != 1 else -1
+        change = row.unclaimed[station]
+    partner = visit_to(row, station) if dice.way != 1 else -1
     if dice.other_way == 0:
-        partner = any_gap(row, piece_of(row, slot), dice)
+        partner = any_gap(row, piece_of(row, position), dice)
     if change == 0:
         return no_move()
-    one = reclaimed(rules, row, slot, change)
-    if partner >= 0 and partner != slot and partner < end_of(row, partner):
-        return FleetMove(one, reclaimed(rules, row, partner, row.claim[slot] - one.run.claim))
+    one = reclaimed(rules, row, position, change)
+    if partner >= 0 and partner != position and partner < end_of(row, partner):
+        return FleetMove(one, reclaimed(rules, row, partner, row.claim[position] - one.segment.claim))
     # Giving up a station's waste gains nothing, and a later move could have used it.
-    is_idle = dice.way == 0 and place >= DEPOT_PLACES and not rules.may_store
-    return no_move() if is_idle or one.run.claim == row.claim[slot] else FleetMove(one, no_splice())
+    is_idle = dice.way == 0 and station >= DEPOT_STATIONS and not rules.may_preempt
+    return no_move() if is_idle or one.segment.claim == row.claim[position] else FleetMove(one, no_splice())
 
 
 @inline
 def store(rules: Rules, row: FleetRow, dice: Dice) -> FleetMove:
-    """Leave or borrow bikes at a place and make up for it at another visit, or only pass through."""
+    """Leave or borrow bikes at a station and make up for it at another visit, or only pass through."""
     gap = dice.gap
-    place = near_slot(row, gap - dice.side, dice.near)
+    station = near_station(row, gap - dice.side, dice.near)
     if dice.way < 2:
-        onward = row.near[place * NEAR_PLACES + dice.other_near]
-        return FleetMove(visit(gap, 0, place, 0), visit(gap, 0, onward, 0) if dice.coin else no_splice())
+        onward = row.near[station * NEAR_STATIONS + dice.other_near]
+        return FleetMove(visit(gap, 0, station, 0), visit(gap, 0, onward, 0) if dice.coin else no_splice())
     claim = any_amount(dice, rules.capacity >> (dice.offset & 1)) * (2 * dice.coin - 1)
-    partner = visit_to(row, place)
+    partner = visit_to(row, station)
     if partner >= 0 and dice.other_way:
-        return FleetMove(visit(gap, 0, place, claim), reclaimed(rules, row, partner, -claim))
-    return FleetMove(visit(gap, 0, place, claim), visit(any_gap(row, piece_of(row, gap), dice), 0, place, -claim))
+        return FleetMove(visit(gap, 0, station, claim), reclaimed(rules, row, partner, -claim))
+    return FleetMove(visit(gap, 0, station, claim), visit(any_gap(row, piece_of(row, gap), dice), 0, station, -claim))
 
 
 @inline
@@ -245,7 +245,7 @@ def propose(rules: Rules, row: FleetRow, kind: int, bits: int) -> FleetMove:
     dice = roll(row, bits)
     move = no_move()
     if kind < INSERT:
-        aim = visit_to(row, near_slot(row, dice.gap - 1 + dice.side, dice.near))
+        aim = visit_to(row, near_station(row, dice.gap - 1 + dice.side, dice.near))
         if dice.anywhere:
             aim = any_gap(row, dice.far_piece, dice)
         if aim >= 0:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline
 from gpu_psmsbr.cpu_fallback.common.travel import leg_cost
-from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, Run, Splice, is_in_one_piece, side_of, stretch
+from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, Segment, Splice, is_in_one_piece, side_of, stretch
 from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, leg_ticks, piece_of, stay_ticks
-from gpu_psmsbr.search.fleet.job import DEPOT_PLACES, KEEP_LAST_SERVED, REFUSED, FleetRound, Rules
+from gpu_psmsbr.search.fleet.job import DEPOT_STATIONS, KEEP_LAST_SERVED, REFUSED, FleetRound, Rules
 
 
 class Drive(NamedTuple):
@@ -31,18 +31,18 @@ class Price(NamedTuple):
 
 
 @inline
-def drive_on(rules: Rules, row: FleetRow, drive: Drive, run: Run) -> Drive:
-    if run.count == 0:
+def drive_on(rules: Rules, row: FleetRow, drive: Drive, segment: Segment) -> Drive:
+    if segment.count == 0:
         return drive
-    first, last = run.first, run.first + run.count - 1
-    if run.place >= 0:
-        entered = left = row.place_node[run.place]
-        cost, time = 0, stay_ticks(rules, run.claim)
+    first, last = segment.first, segment.first + segment.count - 1
+    if segment.station >= 0:
+        entered = left = row.station_node[segment.station]
+        cost, time = 0, stay_ticks(rules, segment.claim)
     else:
         entered, left = row.node[first], row.node[last]
         cost = row.cost[last] - row.cost[first]
         time = row.time[last] - row.time[first] + stay_ticks(rules, row.claim[first])
-        if run.backwards:
+        if segment.backwards:
             entered, left = left, entered
             cost += row.turn_cost[last] - row.turn_cost[first]
             time += row.turn_time[last] - row.turn_time[first]
@@ -55,21 +55,21 @@ def driving_change(rules: Rules, row: FleetRow, move: FleetMove) -> Drive:
     """For a move within one piece, as if every claim were handled in full."""
     before, end = move.one.first - 1, end_of(row, move.one.first)
     drive = Drive(row.node[before], row.cost[before] - row.cost[end], row.time[before] - row.time[end])
-    drive = drive_on(rules, row, drive, move.one.run)
+    drive = drive_on(rules, row, drive, move.one.segment)
     drive = drive_on(rules, row, drive, stretch(move.one.stop, move.other.first, 0))
-    drive = drive_on(rules, row, drive, move.other.run)
+    drive = drive_on(rules, row, drive, move.other.segment)
     return drive_on(rules, row, drive, stretch(move.other.stop, end + 1, 0))
 
 
 @inline
-def carry_on(rules: Rules, row: FleetRow, cargo: Cargo, run: Run) -> Cargo:
+def carry_on(rules: Rules, row: FleetRow, cargo: Cargo, segment: Segment) -> Cargo:
     load, waste = cargo
-    last = run.first + run.count - 1
-    for index in range(run.count):
-        slot = last - index if run.backwards else run.first + index
-        if run.place < 0 and not run.backwards and load == row.load[slot - 1]:
-            return Cargo(row.load[last] + 0, waste + row.waste[last] - row.waste[slot - 1])
-        wanted = load + (row.claim[slot] if run.place < 0 else run.claim)
+    last = segment.first + segment.count - 1
+    for index in range(segment.count):
+        position = last - index if segment.backwards else segment.first + index
+        if segment.station < 0 and not segment.backwards and load == row.load[position - 1]:
+            return Cargo(row.load[last] + 0, waste + row.waste[last] - row.waste[position - 1])
+        wanted = load + (row.claim[position] if segment.station < 0 else segment.claim)
         load = min(max(wanted, 0), rules.capacity)
         waste += abs(wanted - load)
     return Cargo(load, waste)
@@ -80,47 +80,51 @@ def waste_change(rules: Rules, row: FleetRow, move: FleetMove) -> int:
     """For a move within one piece."""
     before, end = move.one.first - 1, end_of(row, move.one.first)
     cargo = Cargo(row.load[before] + 0, row.waste[before] - row.waste[end])
-    cargo = carry_on(rules, row, cargo, move.one.run)
+    cargo = carry_on(rules, row, cargo, move.one.segment)
     cargo = carry_on(rules, row, cargo, stretch(move.one.stop, move.other.first, 0))
-    cargo = carry_on(rules, row, cargo, move.other.run)
+    cargo = carry_on(rules, row, cargo, move.other.segment)
     cargo = carry_on(rules, row, cargo, stretch(move.other.stop, end, 0))
     return cargo.waste + abs(cargo.load - row.claim[end])
 
 
 @inline
-def claim_change(row: FleetRow, splice: Splice, place: int) -> int:
-    """What a splice of single visits adds to the claims on `place`."""
-    added = splice.run.claim if splice.run.place == place else 0
-    return added - (row.claim[splice.first] if splice.stop > splice.first and row.place[splice.first] == place else 0)
+def claim_change(row: FleetRow, splice: Splice, station: int) -> int:
+    """What a splice of single visits adds to the claims on `station`."""
+    added = splice.segment.claim if splice.segment.station == station else 0
+    return added - (
+        row.claim[splice.first] if splice.stop > splice.first and row.station[splice.first] == station else 0
+    )
 
 
 @inline
-def worth(row: FleetRow, place: int, claim: int) -> int:
+def worth(row: FleetRow, station: int, claim: int) -> int:
     """The bikes that a claim brings to target. The depot has no target."""
-    return claim * row.sign[place] if place >= DEPOT_PLACES else 0
+    return claim * row.sign[station] if station >= DEPOT_STATIONS else 0
 
 
 @inline
 def worth_change(row: FleetRow, splice: Splice) -> int:
-    lost = worth(row, row.place[splice.first], row.claim[splice.first]) if splice.stop > splice.first else 0
-    return worth(row, splice.run.place, splice.run.claim) - lost
+    lost = worth(row, row.station[splice.first], row.claim[splice.first]) if splice.stop > splice.first else 0
+    return worth(row, splice.segment.station, splice.segment.claim) - lost
 
 
 @inline
-def overclaims(row: FleetRow, move: FleetMove, place: int) -> bool:
-    claimed = claim_change(row, move.one, place) + claim_change(row, move.other, place)
-    return (row.unclaimed[place] - claimed) * row.sign[place] < 0
+def overclaims(row: FleetRow, move: FleetMove, station: int) -> bool:
+    claimed = claim_change(row, move.one, station) + claim_change(row, move.other, station)
+    return (row.unclaimed[station] - claimed) * row.sign[station] < 0
 
 
 @inline
 def is_allowed(rules: Rules, row: FleetRow, move: FleetMove, splice: Splice) -> bool:
-    """No place is taken past its target, and only storage goes against a place's sign."""
-    if splice.stop > splice.first and overclaims(row, move, row.place[splice.first]):
+    """No station is taken past its target, and only storage goes against a station's sign."""
+    if splice.stop > splice.first and overclaims(row, move, row.station[splice.first]):
         return False
-    place = splice.run.place
-    if place < 0:
+    station = splice.segment.station
+    if station < 0:
         return True
-    return not overclaims(row, move, place) and (rules.may_store != 0 or splice.run.claim * row.sign[place] >= 0)
+    return not overclaims(row, move, station) and (
+        rules.may_preempt != 0 or splice.segment.claim * row.sign[station] >= 0
+    )
 
 
 @inline

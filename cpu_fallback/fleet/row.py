@@ -1,23 +1,23 @@
-"""A group's pieces in a row's scratch, with the running sums that price a move. Slot = piece << width_bits | index."""
+"""A group's pieces in a row's scratch, with the running sums that price a move."""
 
 from typing import NamedTuple
 
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline, long_span, outline, span
 from gpu_psmsbr.cpu_fallback.common.travel import leg_cost
-from gpu_psmsbr.search.fleet.job import LONGEST_DRIVE, MOST_PIECES, NEAR_PLACES, FleetJob, Rules
+from gpu_psmsbr.search.fleet.job import LONGEST_DRIVE, MOST_PIECES, NEAR_STATIONS, FleetJob, Rules
 
 
 class FleetRow(NamedTuple):
-    """`cost`, `time` and `waste` run from the piece's start to leaving the slot.
+    """`cost`, `time` and `waste` segment from the piece's start to leaving the position.
 
-    `turn_cost` and `turn_time` sum what driving each leg backwards would add. `latest` points at a visit to each place.
+    `turn_cost` and `turn_time` sum what reversing each leg would add. `latest` points at a visit to each station.
     """
 
     pieces: int
-    places: int
+    stations: int
     width_bits: int
     lead: Ints
-    place_node: Ints
+    station_node: Ints
     sign: Ints
     near: Ints
     cost: Ints
@@ -26,7 +26,7 @@ class FleetRow(NamedTuple):
     turn_time: Ints
     overtime: Ints
     latest: Ints
-    place: Ints
+    station: Ints
     claim: Ints
     node: Ints
     load: Ints
@@ -38,49 +38,49 @@ class FleetRow(NamedTuple):
 
 @inline
 def open_row(job: FleetJob, group: int, scratch: Ints) -> FleetRow:
-    piece, place, width_bits = job.pieces.first[group], job.places.first[group], job.pieces.width_bits
-    pieces, places = job.pieces.first[group + 1] - piece, job.places.first[group + 1] - place
-    slots = pieces << width_bits
-    words = 8 * slots + 2 * MOST_PIECES + 2 * places
+    piece, station, width_bits = job.pieces.first[group], job.stations.first[group], job.pieces.width_bits
+    pieces, stations = job.pieces.first[group + 1] - piece, job.stations.first[group + 1] - station
+    positions = pieces << width_bits
+    words = 8 * positions + 2 * MOST_PIECES + 2 * stations
     drafts = 4 << width_bits
     return FleetRow(
         pieces,
-        places,
+        stations,
         width_bits,
         span(job.pieces.lead, piece, pieces),
-        span(job.places.node, place, places),
-        span(job.places.sign, place, places),
-        span(job.places.near, place * NEAR_PLACES, places * NEAR_PLACES),
-        long_span(scratch, 0, slots),
-        long_span(scratch, 2 * slots, slots),
-        long_span(scratch, 4 * slots, slots),
-        long_span(scratch, 6 * slots, slots),
-        long_span(scratch, 8 * slots, pieces),
-        long_span(scratch, 8 * slots + 2 * MOST_PIECES, places),
-        span(scratch, words, slots),
-        span(scratch, words + slots, slots),
-        span(scratch, words + 2 * slots, slots),
-        span(scratch, words + 3 * slots, slots),
-        span(scratch, words + 4 * slots, slots),
-        span(scratch, words + 5 * slots, drafts),
-        span(scratch, words + 5 * slots + drafts, pieces),
-        span(scratch, words + 5 * slots + drafts + MOST_PIECES, places),
+        span(job.stations.node, station, stations),
+        span(job.stations.sign, station, stations),
+        span(job.stations.near, station * NEAR_STATIONS, stations * NEAR_STATIONS),
+        long_span(scratch, 0, positions),
+        long_span(scratch, 2 * positions, positions),
+        long_span(scratch, 4 * positions, positions),
+        long_span(scratch, 6 * positions, positions),
+        long_span(scratch, 8 * positions, pieces),
+        long_span(scratch, 8 * positions + 2 * MOST_PIECES, stations),
+        span(scratch, words, positions),
+        span(scratch, words + positions, positions),
+        span(scratch, words + 2 * positions, positions),
+        span(scratch, words + 3 * positions, positions),
+        span(scratch, words + 4 * positions, positions),
+        span(scratch, words + 5 * positions, drafts),
+        span(scratch, words + 5 * positions + drafts, pieces),
+        span(scratch, words + 5 * positions + drafts + MOST_PIECES, stations),
     )
 
 
 @inline
-def piece_of(row: FleetRow, slot: int) -> int:
-    return slot >> row.width_bits
+def piece_of(row: FleetRow, position: int) -> int:
+    return position >> row.width_bits
 
 
 @inline
-def start_of(row: FleetRow, slot: int) -> int:
-    return slot >> row.width_bits << row.width_bits
+def start_of(row: FleetRow, position: int) -> int:
+    return position >> row.width_bits << row.width_bits
 
 
 @inline
-def end_of(row: FleetRow, slot: int) -> int:
-    return start_of(row, slot) + row.length[piece_of(row, slot)] - 1
+def end_of(row: FleetRow, position: int) -> int:
+    return start_of(row, position) + row.length[piece_of(row, position)] - 1
 
 
 @inline
@@ -97,60 +97,62 @@ def stay_ticks(rules: Rules, claim: int) -> int:
 
 @outline
 def sum_piece(rules: Rules, row: FleetRow, first: int) -> None:
-    """Bring the running sums up to date, from slot `first` to the end of its piece."""
+    """Bring the running sums up to date, from position `first` to the end of its piece."""
     end = end_of(row, first)
     if first == start_of(row, first):
-        row.node[first], row.load[first] = row.place_node[row.place[first]], row.claim[first]
+        row.node[first], row.load[first] = row.station_node[row.station[first]], row.claim[first]
         row.cost[first] = row.time[first] = row.turn_cost[first] = row.turn_time[first] = row.waste[first] = 0
         first += 1
-    for slot in range(first, end + 1):
-        origin, node, claim = row.node[slot - 1], row.place_node[row.place[slot]], row.claim[slot]
+    for position in range(first, end + 1):
+        origin, node, claim = row.node[position - 1], row.station_node[row.station[position]], row.claim[position]
         cost = leg_cost(rules.legs, origin, node)
         ticks = leg_ticks(rules, origin, node, cost)
         back = cost if rules.legs.symmetric else leg_cost(rules.legs, node, origin)
-        wanted = row.load[slot - 1] + (claim if slot < end else 0)
-        load = min(max(wanted, 0), rules.capacity) if slot < end else claim
-        row.node[slot], row.load[slot] = node, load
-        row.cost[slot] = row.cost[slot - 1] + cost
-        row.time[slot] = row.time[slot - 1] + ticks + stay_ticks(rules, claim)
-        row.turn_cost[slot] = row.turn_cost[slot - 1] + back - cost
-        row.turn_time[slot] = row.turn_time[slot - 1] + leg_ticks(rules, node, origin, back) - ticks
-        row.waste[slot] = row.waste[slot - 1] + abs(wanted - load)
+        wanted = row.load[position - 1] + (claim if position < end else 0)
+        load = min(max(wanted, 0), rules.capacity) if position < end else claim
+        row.node[position], row.load[position] = node, load
+        row.cost[position] = row.cost[position - 1] + cost
+        row.time[position] = row.time[position - 1] + ticks + stay_ticks(rules, claim)
+        row.turn_cost[position] = row.turn_cost[position - 1] + back - cost
+        row.turn_time[position] = row.turn_time[position - 1] + leg_ticks(rules, node, origin, back) - ticks
+        row.waste[position] = row.waste[position - 1] + abs(wanted - load)
 
 
 @inline
-def scrambled(slot: int, stamp: int) -> int:
-    """Its own inverse. It varies which of a place's visits has the greatest key."""
-    return (slot ^ (stamp & 0x7FFF) * 40503) & 0xFFFF
+def scrambled(position: int, stamp: int) -> int:
+    """Its own inverse. It varies which of a station's visits has the greatest key."""
+    return (position ^ (stamp & 0x7FFF) * 40503) & 0xFFFF
 
 
 @inline
 def index_piece(row: FleetRow, piece: int, stamp: int) -> None:
     """Point `latest` at this piece's visits. A maximum does not depend on the order of the writes."""
     start = piece << row.width_bits
-    for slot in range(start + 1, end_of(row, start)):
-        row.latest[row.place[slot]] = max(row.latest[row.place[slot]], stamp << 16 | scrambled(slot, stamp))
+    for position in range(start + 1, end_of(row, start)):
+        row.latest[row.station[position]] = max(
+            row.latest[row.station[position]], stamp << 16 | scrambled(position, stamp)
+        )
 
 
 @inline
-def visit_to(row: FleetRow, place: int) -> int:
-    """The slot of a visit to `place`, or -1 if none is known."""
-    key = row.latest[place]
-    slot = scrambled(key & 0xFFFF, key >> 16)
-    return slot if key != 0 and slot < end_of(row, slot) and row.place[slot] == place else -1
+def visit_to(row: FleetRow, station: int) -> int:
+    """The position of a visit to `station`, or -1 if none is known."""
+    key = row.latest[station]
+    position = scrambled(key & 0xFFFF, key >> 16)
+    return position if key != 0 and position < end_of(row, position) and row.station[position] == station else -1
 
 
 @inline
 def fill_row(job: FleetJob, group: int, row: FleetRow) -> None:
-    for place in range(row.places):
-        row.unclaimed[place] = job.places.unclaimed[job.places.first[group] + place]
-        row.latest[place] = 0
+    for station in range(row.stations):
+        row.unclaimed[station] = job.stations.unclaimed[job.stations.first[group] + station]
+        row.latest[station] = 0
     for piece in range(row.pieces):
         source = job.pieces.first[group] + piece
         row.length[piece] = job.pieces.length[source]
         row.overtime[piece] = job.pieces.overtime[source]
         for index in range(job.pieces.length[source]):
-            row.place[(piece << row.width_bits) + index] = job.pieces.place[(source << row.width_bits) + index]
+            row.station[(piece << row.width_bits) + index] = job.pieces.station[(source << row.width_bits) + index]
             row.claim[(piece << row.width_bits) + index] = job.pieces.claim[(source << row.width_bits) + index]
         sum_piece(job.rules, row, piece << row.width_bits)
         index_piece(row, piece, 1)

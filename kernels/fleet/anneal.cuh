@@ -4,7 +4,7 @@
 #include "fleet/pricing.cuh"
 
 // Changes since the row began, but for `storing`, which counts visits.
-struct Tally {
+struct RowTotals {
     long long energy, unmet, cost, time;
     int storing;
 };
@@ -14,8 +14,8 @@ struct Rank {
     long long unmet, overtime, cost, effort;
 };
 
-INLINE Rank rank_of(const Rules& rules, const FleetRow& row, const FleetRound& params, Tally tally) {
-    if (params.keep != KEEP_BEST) return {0, 0, 0, tally.energy};
+INLINE Rank rank_of(const Rules& rules, const FleetRow& row, const FleetRound& params, RowTotals totals) {
+    if (params.keep != KEEP_BEST) return {0, 0, 0, totals.energy};
     // A truck makes up for overtime by moving fewer bikes, each of which leaves two off target.
     long long pair_ticks = max(2 * rules.bike_ticks, 1ll);
     bool is_mine = lane() < row.pieces;
@@ -23,8 +23,8 @@ INLINE Rank rank_of(const Rules& rules, const FleetRow& row, const FleetRound& p
     long long lost = rules.has_shift ? warp_sum(2 * ((overtime + pair_ticks - 1) / pair_ticks)) : 0;
     long long latest = rules.has_shift ? 0 : -warp_min(-overtime);
     bool wastes = vote(is_mine && row.waste[end_of(row, lane() << row.width_bits)]);
-    if (tally.storing && (lost || wastes)) return {REFUSED, 0, 0, 0};  // stocks were checked for claims handled in full
-    return {tally.unmet + lost, latest, tally.cost, tally.time + tally.storing};
+    if (totals.storing && (lost || wastes)) return {REFUSED, 0, 0, 0};  // stocks were checked for claims handled in full
+    return {totals.unmet + lost, latest, totals.cost, totals.time + totals.storing};
 }
 
 INLINE Rank rank_at(const FleetJob& job, int number) {
@@ -38,15 +38,15 @@ INLINE bool is_ahead(Rank one, Rank other) {
     return one.cost != other.cost ? one.cost < other.cost : one.effort < other.effort;
 }
 
-// Copy out the pieces in the mask `changed`: first come the lengths, then (place, claim) for each slot.
+// Copy out the pieces in the mask `changed`: first come the lengths, then (station, claim) for each position.
 INLINE void keep(const FleetJob& job, const FleetRow& row, int number, Rank rank, int changed) {
     int* kept = job.kept + (long long)number * job.kept_words;
     for (; changed; changed &= changed - 1) {
         int piece = lowest_bit(changed), start = piece << row.width_bits;
         write_once([&] { kept[piece] = row.length[piece]; });
-        write_each(start, end_of(row, start) + 1, [&](int slot) {
-            kept[MOST_PIECES + 2 * slot] = row.place[slot];
-            kept[MOST_PIECES + 2 * slot + 1] = row.claim[slot];
+        write_each(start, end_of(row, start) + 1, [&](int position) {
+            kept[MOST_PIECES + 2 * position] = row.station[position];
+            kept[MOST_PIECES + 2 * position + 1] = row.claim[position];
         });
     }
     write_once([&] {
@@ -64,8 +64,8 @@ INLINE void anneal_fleet(const FleetJob& job, const FleetRound& params, int numb
     const Rules& rules = job.rules;
     FleetRow row = open_row(job, number % job.groups, scratch);
     fill_row(job, number % job.groups, row);
-    Tally tally = {0, 0, 0, 0, storing_visits(row)};
-    keep(job, row, number, rank_of(rules, row, params, tally), (1 << row.pieces) - 1);
+    RowTotals totals = {0, 0, 0, 0, preemptive_visits(row)};
+    keep(job, row, number, rank_of(rules, row, params, totals), (1 << row.pieces) - 1);
     long long stream = row_stream(params.seed, params.generation, number);
     int changed = 0, stamp = 1;
     for (int step = 0; step < params.steps;) {
@@ -85,7 +85,7 @@ INLINE void anneal_fleet(const FleetJob& job, const FleetRound& params, int numb
         move = {shared_splice(move.one, first), shared_splice(move.other, first)};
         price = shared_price(price, first);
 
-        int storing = tally.storing + (edits ? storing_change(row, move.one) + storing_change(row, move.other) : 0);
+        int storing = totals.storing + (edits ? preemption_change(row, move.one) + preemption_change(row, move.other) : 0);
         if (!apply_move(job, row, move, edits, storing > 0, stamp + 1)) continue;
         int piece = piece_of(row, move.one.first), other_piece = piece_of(row, move.other.first);
         write_once([&] {
@@ -94,16 +94,16 @@ INLINE void anneal_fleet(const FleetJob& job, const FleetRound& params, int numb
         });
         changed |= 1 << piece | 1 << other_piece;
         ++stamp;
-        long long time = tally.time + price.time + price.other_time;
-        tally = {tally.energy + price.energy, tally.unmet + price.unmet, tally.cost + price.cost, time, storing};
-        if (params.keep == KEEP_LAST || (params.keep == KEEP_LAST_SERVED && tally.unmet > 0)) continue;
-        Rank rank = rank_of(rules, row, params, tally);
+        long long time = totals.time + price.time + price.other_time;
+        totals = {totals.energy + price.energy, totals.unmet + price.unmet, totals.cost + price.cost, time, storing};
+        if (params.keep == KEEP_LAST || (params.keep == KEEP_LAST_SERVED && totals.unmet > 0)) continue;
+        Rank rank = rank_of(rules, row, params, totals);
         if (params.keep == KEEP_LAST_SERVED || !is_ahead(rank_at(job, number), rank)) {
             keep(job, row, number, rank, changed);
             changed = 0;
         }
     }
-    if (params.keep == KEEP_LAST) keep(job, row, number, rank_of(rules, row, params, tally), changed);
+    if (params.keep == KEEP_LAST) keep(job, row, number, rank_of(rules, row, params, totals), changed);
 }
 
 INLINE void choose_fleet(const FleetJob& job, const FleetRound&, int group, int*) {
@@ -120,9 +120,9 @@ INLINE void choose_fleet(const FleetJob& job, const FleetRound&, int group, int*
     int first = pieces.first[group];
     for (int piece = 0; piece < pieces.first[group + 1] - first; ++piece) {
         write_once([&] { pieces.length[first + piece] = kept[piece]; });
-        write_each(piece << pieces.width_bits, (piece << pieces.width_bits) + kept[piece], [&](int slot) {
-            pieces.place[(first << pieces.width_bits) + slot] = kept[MOST_PIECES + 2 * slot];
-            pieces.claim[(first << pieces.width_bits) + slot] = kept[MOST_PIECES + 2 * slot + 1];
+        write_each(piece << pieces.width_bits, (piece << pieces.width_bits) + kept[piece], [&](int position) {
+            pieces.station[(first << pieces.width_bits) + position] = kept[MOST_PIECES + 2 * position];
+            pieces.claim[(first << pieces.width_bits) + position] = kept[MOST_PIECES + 2 * position + 1];
         });
     }
 }

@@ -1,23 +1,23 @@
 // Making a move. It rewrites only the one or two pieces that it touches.
 #include "fleet/storage.cuh"
 
-// The draft holds (place, claim) pairs. Returns the index of the next.
-INLINE int draft_run(const FleetRow& row, int at, Run run) {
-    write_each(0, run.count, [&](int index) {
-        int slot = run.first + (run.backwards ? run.count - 1 - index : index);
-        row.draft[2 * (at + index)] = run.place < 0 ? row.place[slot] : run.place;
-        row.draft[2 * (at + index) + 1] = run.place < 0 ? row.claim[slot] : run.claim;
+// The draft holds (station, claim) pairs. Returns the index of the next.
+INLINE int draft_segment(const FleetRow& row, int at, Segment segment) {
+    write_each(0, segment.count, [&](int index) {
+        int position = segment.first + (segment.backwards ? segment.count - 1 - index : index);
+        row.draft[2 * (at + index)] = segment.station < 0 ? row.station[position] : segment.station;
+        row.draft[2 * (at + index) + 1] = segment.station < 0 ? row.claim[position] : segment.claim;
     });
-    return at + run.count;
+    return at + segment.count;
 }
 
 // Write down what a piece will hold from its first splice on.
 INLINE void draft_side(const FleetRow& row, FleetMove move, int side) {
     auto [one, other] = side_of(row, move, side);
-    int at = draft_run(row, side << row.width_bits, one.run);
-    at = draft_run(row, at, stretch(one.stop, other.first, 0));
-    at = draft_run(row, at, other.run);
-    draft_run(row, at, stretch(other.stop, end_of(row, one.first) + 1, 0));
+    int at = draft_segment(row, side << row.width_bits, one.segment);
+    at = draft_segment(row, at, stretch(one.stop, other.first, 0));
+    at = draft_segment(row, at, other.segment);
+    draft_segment(row, at, stretch(other.stop, end_of(row, one.first) + 1, 0));
 }
 
 // Exchange a piece with its draft. Doing so again, with `direction` -1, undoes it.
@@ -25,11 +25,11 @@ INLINE void swap_draft(const FleetRow& row, FleetMove move, int side, int direct
     FleetMove part = side_of(row, move, side);
     int first = part.one.first, grown = direction * (growth(part.one) + growth(part.other));
     write_each(0, end_of(row, first) + 1 + max(grown, 0) - first, [&](int index) {
-        int slot = first + index, at = 2 * ((side << row.width_bits) + index);
-        int place = row.place[slot], claim = row.claim[slot];
-        row.place[slot] = row.draft[at];
-        row.claim[slot] = row.draft[at + 1];
-        row.draft[at] = place;
+        int position = first + index, at = 2 * ((side << row.width_bits) + index);
+        int station = row.station[position], claim = row.claim[position];
+        row.station[position] = row.draft[at];
+        row.claim[position] = row.draft[at + 1];
+        row.draft[at] = station;
         row.draft[at + 1] = claim;
     });
     write_once([&] { row.length[piece_of(row, first)] += grown; });
@@ -37,8 +37,8 @@ INLINE void swap_draft(const FleetRow& row, FleetMove move, int side, int direct
 
 INLINE void book_claims(const FleetRow& row, Splice splice, int direction) {
     write_once([&] {
-        if (splice.stop > splice.first) row.unclaimed[row.place[splice.first]] += direction * row.claim[splice.first];
-        if (splice.run.place >= 0) row.unclaimed[splice.run.place] -= direction * splice.run.claim;
+        if (splice.stop > splice.first) row.unclaimed[row.station[splice.first]] += direction * row.claim[splice.first];
+        if (splice.segment.station >= 0) row.unclaimed[splice.segment.station] -= direction * splice.segment.claim;
     });
 }
 
@@ -51,7 +51,7 @@ INLINE bool apply_move(const FleetJob& job, const FleetRow& row, FleetMove move,
     }
     for (int side = 0; side < sides; ++side) draft_side(row, move, side);
     for (int side = 0; side < sides; ++side) swap_draft(row, move, side, 1);
-    if (stores && !stocks_hold(job.places, row)) {
+    if (stores && !stocks_hold(job.stations, row)) {
         for (int side = 0; side < sides; ++side) swap_draft(row, move, side, -1);
         if (edits) {
             book_claims(row, move.one, -1);
@@ -64,7 +64,7 @@ INLINE bool apply_move(const FleetJob& job, const FleetRow& row, FleetMove move,
         sum_piece(job.rules, row, first);
         index_piece(row, piece_of(row, first), stamp);
     }
-    // A place that has lost the visit it pointed at finds its others again in turn.
+    // A station that has lost the visit it pointed at finds its others again in turn.
     index_piece(row, stamp % row.pieces, stamp);
     return true;
 }

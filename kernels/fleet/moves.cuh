@@ -1,36 +1,36 @@
-// Every move is two splices, each of which puts a run of visits in the place of some slots.
+// Every move is two splices, each of which puts a segment of visits instead of some positions.
 // Each lane has its own.
 #include "fleet/row.cuh"
 
-// `count` slots from `first`, perhaps `backwards`; or, if `place` is not negative, one new visit.
-struct Run {
-    int first, count, backwards, place, claim;
+// `count` positions from `first`, perhaps `backwards`; or, if `station` is not negative, one new visit.
+struct Segment {
+    int first, count, backwards, station, claim;
 };
 
-// `run` replaces the slots from `first` to before `stop`. There is no splice if `first` is negative.
+// `segment` replaces the positions from `first` to before `stop`. There is no splice if `first` is negative.
 struct Splice {
     int first, stop;
-    Run run;
+    Segment segment;
 };
 
 struct FleetMove {
     Splice one, other;
 };
 
-INLINE Run stretch(int first, int stop, int backwards) { return {first, stop - first, backwards, -1, 0}; }
+INLINE Segment stretch(int first, int stop, int backwards) { return {first, stop - first, backwards, -1, 0}; }
 
-INLINE Splice visit(int first, int replaced, int place, int claim) {
-    return {first, first + replaced, {0, 1, 0, place, claim}};
+INLINE Splice visit(int first, int replaced, int station, int claim) {
+    return {first, first + replaced, {0, 1, 0, station, claim}};
 }
 
 INLINE Splice cut(int first, int count) { return {first, first + count, stretch(first, first, 0)}; }
 INLINE Splice no_splice() { return cut(-1, 0); }
 INLINE FleetMove no_move() { return {no_splice(), no_splice()}; }
-INLINE int growth(Splice splice) { return splice.run.count - (splice.stop - splice.first); }
+INLINE int growth(Splice splice) { return splice.segment.count - (splice.stop - splice.first); }
 
-// Whether the slots from `first` to before `stop` lie between the ends of the piece that holds `slot`.
-INLINE bool is_within(const FleetRow& row, int slot, int first, int stop) {
-    return start_of(row, slot) < first && first <= stop && stop <= end_of(row, slot);
+// Whether the positions from `first` to before `stop` lie between the ends of the piece that holds `position`.
+INLINE bool is_within(const FleetRow& row, int position, int first, int stop) {
+    return start_of(row, position) < first && first <= stop && stop <= end_of(row, position);
 }
 
 INLINE bool is_in_one_piece(const FleetRow& row, FleetMove move) {
@@ -44,7 +44,7 @@ INLINE FleetMove side_of(const FleetRow& row, FleetMove move, int side) {
     return {move.one, cut(move.one.stop, 0)};
 }
 
-// `move` with its splices by slot; no move if they overlap or overfill a piece.
+// `move` with its splices by position; no move if they overlap or overfill a piece.
 INLINE FleetMove in_order(const FleetRow& row, FleetMove move) {
     Splice one = move.one, other = move.other;
     if (one.first < 0) return no_move();
@@ -63,10 +63,10 @@ INLINE FleetMove in_order(const FleetRow& row, FleetMove move) {
 // One lane's splice, for the whole warp.
 INLINE Splice shared_splice(Splice splice, int source) {
     auto share = [&](int value) { return from_lane(value, source); };
-    Run run = splice.run;
+    Segment segment = splice.segment;
     return {
         share(splice.first),
         share(splice.stop),
-        {share(run.first), share(run.count), share(run.backwards), share(run.place), share(run.claim)},
+        {share(segment.first), share(segment.count), share(segment.backwards), share(segment.station), share(segment.claim)},
     };
 }

@@ -18,19 +18,19 @@ struct Price {
     long long cost, time, other_time;
 };
 
-INLINE Drive drive_on(const Rules& rules, const FleetRow& row, Drive drive, Run run) {
-    if (run.count == 0) return drive;
-    int first = run.first, last = run.first + run.count - 1, entered, left;
+INLINE Drive drive_on(const Rules& rules, const FleetRow& row, Drive drive, Segment segment) {
+    if (segment.count == 0) return drive;
+    int first = segment.first, last = segment.first + segment.count - 1, entered, left;
     long long cost = 0, time;
-    if (run.place >= 0) {
-        entered = left = row.place_node[run.place];
-        time = stay_ticks(rules, run.claim);
+    if (segment.station >= 0) {
+        entered = left = row.station_node[segment.station];
+        time = stay_ticks(rules, segment.claim);
     } else {
-        entered = row.node[run.backwards ? last : first];
-        left = row.node[run.backwards ? first : last];
+        entered = row.node[segment.backwards ? last : first];
+        left = row.node[segment.backwards ? first : last];
         cost = row.cost[last] - row.cost[first];
         time = row.time[last] - row.time[first] + stay_ticks(rules, row.claim[first]);
-        if (run.backwards) {
+        if (segment.backwards) {
             cost += row.turn_cost[last] - row.turn_cost[first];
             time += row.turn_time[last] - row.turn_time[first];
         }
@@ -43,21 +43,21 @@ INLINE Drive drive_on(const Rules& rules, const FleetRow& row, Drive drive, Run 
 INLINE Drive driving_change(const Rules& rules, const FleetRow& row, FleetMove move) {
     int before = move.one.first - 1, end = end_of(row, move.one.first);
     Drive drive = {row.node[before], row.cost[before] - row.cost[end], row.time[before] - row.time[end]};
-    drive = drive_on(rules, row, drive, move.one.run);
+    drive = drive_on(rules, row, drive, move.one.segment);
     drive = drive_on(rules, row, drive, stretch(move.one.stop, move.other.first, 0));
-    drive = drive_on(rules, row, drive, move.other.run);
+    drive = drive_on(rules, row, drive, move.other.segment);
     return drive_on(rules, row, drive, stretch(move.other.stop, end + 1, 0));
 }
 
-INLINE Cargo carry_on(const Rules& rules, const FleetRow& row, Cargo cargo, Run run) {
+INLINE Cargo carry_on(const Rules& rules, const FleetRow& row, Cargo cargo, Segment segment) {
     int load = cargo.load, waste = cargo.waste;
-    int last = run.first + run.count - 1;
+    int last = segment.first + segment.count - 1;
 #pragma unroll 1  // unrolled, it spills registers
-    for (int index = 0; index < run.count; ++index) {
-        int slot = run.backwards ? last - index : run.first + index;
-        if (run.place < 0 && !run.backwards && load == row.load[slot - 1])
-            return {row.load[last], waste + row.waste[last] - row.waste[slot - 1]};
-        int wanted = load + (run.place < 0 ? row.claim[slot] : run.claim);
+    for (int index = 0; index < segment.count; ++index) {
+        int position = segment.backwards ? last - index : segment.first + index;
+        if (segment.station < 0 && !segment.backwards && load == row.load[position - 1])
+            return {row.load[last], waste + row.waste[last] - row.waste[position - 1]};
+        int wanted = load + (segment.station < 0 ? row.claim[position] : segment.claim);
         load = clamped(wanted, 0, rules.capacity);
         waste += abs(wanted - load);
     }
@@ -68,40 +68,40 @@ INLINE Cargo carry_on(const Rules& rules, const FleetRow& row, Cargo cargo, Run 
 INLINE int waste_change(const Rules& rules, const FleetRow& row, FleetMove move) {
     int before = move.one.first - 1, end = end_of(row, move.one.first);
     Cargo cargo = {row.load[before], row.waste[before] - row.waste[end]};
-    cargo = carry_on(rules, row, cargo, move.one.run);
+    cargo = carry_on(rules, row, cargo, move.one.segment);
     cargo = carry_on(rules, row, cargo, stretch(move.one.stop, move.other.first, 0));
-    cargo = carry_on(rules, row, cargo, move.other.run);
+    cargo = carry_on(rules, row, cargo, move.other.segment);
     cargo = carry_on(rules, row, cargo, stretch(move.other.stop, end, 0));
     return cargo.waste + abs(cargo.load - row.claim[end]);
 }
 
-// What a splice of single visits adds to the claims on `place`.
-INLINE int claim_change(const FleetRow& row, Splice splice, int place) {
-    int added = splice.run.place == place ? splice.run.claim : 0;
-    return added - (splice.stop > splice.first && row.place[splice.first] == place ? row.claim[splice.first] : 0);
+// What a splice of single visits adds to the claims on `station`.
+INLINE int claim_change(const FleetRow& row, Splice splice, int station) {
+    int added = splice.segment.station == station ? splice.segment.claim : 0;
+    return added - (splice.stop > splice.first && row.station[splice.first] == station ? row.claim[splice.first] : 0);
 }
 
 // The bikes that a claim brings to target. The depot has no target.
-INLINE int worth(const FleetRow& row, int place, int claim) {
-    return place >= DEPOT_PLACES ? claim * row.sign[place] : 0;
+INLINE int worth(const FleetRow& row, int station, int claim) {
+    return station >= DEPOT_STATIONS ? claim * row.sign[station] : 0;
 }
 
 INLINE int worth_change(const FleetRow& row, Splice splice) {
-    int lost = splice.stop > splice.first ? worth(row, row.place[splice.first], row.claim[splice.first]) : 0;
-    return worth(row, splice.run.place, splice.run.claim) - lost;
+    int lost = splice.stop > splice.first ? worth(row, row.station[splice.first], row.claim[splice.first]) : 0;
+    return worth(row, splice.segment.station, splice.segment.claim) - lost;
 }
 
-INLINE bool overclaims(const FleetRow& row, FleetMove move, int place) {
-    int claimed = claim_change(row, move.one, place) + claim_change(row, move.other, place);
-    return (row.unclaimed[place] - claimed) * row.sign[place] < 0;
+INLINE bool overclaims(const FleetRow& row, FleetMove move, int station) {
+    int claimed = claim_change(row, move.one, station) + claim_change(row, move.other, station);
+    return (row.unclaimed[station] - claimed) * row.sign[station] < 0;
 }
 
-// No place is taken past its target, and only storage goes against a place's sign.
+// No station is taken past its target, and only storage goes against a station's sign.
 INLINE bool is_allowed(const Rules& rules, const FleetRow& row, FleetMove move, Splice splice) {
-    if (splice.stop > splice.first && overclaims(row, move, row.place[splice.first])) return false;
-    int place = splice.run.place;
-    if (place < 0) return true;
-    return !overclaims(row, move, place) && (rules.may_store || splice.run.claim * row.sign[place] >= 0);
+    if (splice.stop > splice.first && overclaims(row, move, row.station[splice.first])) return false;
+    int station = splice.segment.station;
+    if (station < 0) return true;
+    return !overclaims(row, move, station) && (rules.may_preempt || splice.segment.claim * row.sign[station] >= 0);
 }
 
 INLINE Price weighed(const FleetRow& row, const FleetRound& params, FleetMove move, int unmet, long long cost,

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpu_psmsbr.search.fleet.loops import Errand, dispatch, follow_loads
 from gpu_psmsbr.search.fleet.problem import Problem
-from gpu_psmsbr.search.fleet.routes import Call, Outcome, Routes, claimed, joined, settle
+from gpu_psmsbr.search.fleet.routes import Call, FleetRoutes, Outcome, claimed, joined, settle
 
 _NO_LIMIT = 2**60
 _TRIAL_STOPS = 20_000  # in all, spent on trying districts for the trucks
@@ -12,7 +12,7 @@ _MOST_TRIALS = 24
 _BALANCING_PASSES = 2
 
 
-def first_routes(problem: Problem, given: Routes | None, random: np.random.RandomState, call: Call) -> Outcome:
+def first_routes(problem: Problem, given: FleetRoutes | None, random: np.random.RandomState, call: Call) -> Outcome:
     """Always a valid plan. Without a shift it leaves only the unavoidable bikes off target."""
     nothing = np.zeros(0, np.int32)
     begun = joined(problem, [(nothing, nothing)] * problem.trucks) if given is None else _one_way(problem, given, call)
@@ -29,7 +29,7 @@ def first_routes(problem: Problem, given: Routes | None, random: np.random.Rando
     return min(outcomes, key=lambda outcome: outcome.score)
 
 
-def _one_way(problem: Problem, routes: Routes, call: Call) -> Routes:
+def _one_way(problem: Problem, routes: FleetRoutes, call: Call) -> FleetRoutes:
     """Without storage, and with no site taken past its target: only such claims can be dealt out to groups."""
     left, sign = abs(problem.sites.need).tolist(), problem.sites.sign.tolist()
     if not problem.rules.has_shift:

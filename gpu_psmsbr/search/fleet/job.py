@@ -5,7 +5,7 @@ load allows, and the rest is waste. So every order of visits can be driven, and 
 those unclaimed plus the waste.
 
 A piece is a route or a stretch of one, between two fixed ends whose claims are the truck's load there. A group is
-some pieces and the places that they may visit. A row anneals one copy of one group.
+some pieces and the stations that they may visit. A row anneals one copy of one group.
 """
 
 from typing import NamedTuple
@@ -16,11 +16,11 @@ from gpu_psmsbr.search.common.backend import Int32s, Int64s, Long
 from gpu_psmsbr.search.common.city import Legs
 
 MOST_PIECES = 16  # in a group
-NEAR_PLACES = 20
-DEPOT_PLACES = 2  # a group's first places: the depot's stock, then its room
+NEAR_STATIONS = 20
+DEPOT_STATIONS = 2  # a group's first stations: the depot's stock, then its room
 LONGEST_DRIVE = 2**31 - 1  # in ticks
 REFUSED = 2**62  # the energy of a move that is not made
-SLOT_WORDS = 13  # of scratch
+POSITION_WORDS = 13  # of scratch
 RANK_FIELDS = 4
 
 REVERSE, RELOCATE, SWAP, RELOCATE_LONG, SWAP_LONG, INSERT, INSERT_PAIR, TRADE, REMOVE, RECLAIM, STORE = range(11)
@@ -52,11 +52,11 @@ class Rules(NamedTuple):
     stop_ticks: Long
     bike_ticks: Long
     has_shift: int
-    may_store: int
+    may_preempt: int
 
 
-class Places(NamedTuple):
-    """Group by group, from `first`. `near` has NEAR_PLACES for each, numbered within the group.
+class GroupStations(NamedTuple):
+    """Group by group, from `first`. `near` has NEAR_STATIONS for each, numbered within the group.
 
     `sign` is 1 where bikes are to be loaded, else -1, and `unclaimed` has that sign.
     """
@@ -71,7 +71,7 @@ class Places(NamedTuple):
 
 
 class Pieces(NamedTuple):
-    """Group by group, from `first`. `place` and `claim` have 2 ** width_bits slots for each.
+    """Group by group, from `first`. `station` and `claim` have 2 ** width_bits positions for each.
 
     `lead` is the group's first piece of the same truck, at which `overtime` counts; spare time is negative.
     """
@@ -81,7 +81,7 @@ class Pieces(NamedTuple):
     lead: Int32s
     overtime: Int64s
     length: Int32s
-    place: Int32s
+    station: Int32s
     claim: Int32s
 
 
@@ -89,7 +89,7 @@ class FleetJob(NamedTuple):
     """Row r works on group r % groups. It leaves its result in `kept_words` of `kept`, and its rank in `ranks`."""
 
     rules: Rules
-    places: Places
+    stations: GroupStations
     pieces: Pieces
     groups: int
     copies: int
@@ -117,6 +117,6 @@ class FleetRound(NamedTuple):
     overtime_weight: Long
 
 
-def scratch_words(pieces: int, width_bits: int, places: int) -> int:
+def scratch_words(pieces: int, width_bits: int, stations: int) -> int:
     """What `open_row` lays out."""
-    return ((SLOT_WORDS * pieces + 4) << width_bits) + 3 * MOST_PIECES + 3 * places + 4
+    return ((POSITION_WORDS * pieces + 4) << width_bits) + 3 * MOST_PIECES + 3 * stations + 4

@@ -9,7 +9,7 @@ from gpu_psmsbr.cpu_fallback.common.randomness import draw
 from gpu_psmsbr.cpu_fallback.common.travel import leg_cost
 from gpu_psmsbr.cpu_fallback.fleet.row import leg_ticks
 from gpu_psmsbr.search.common.city import NEIGHBOURS
-from gpu_psmsbr.search.fleet.job import DEPOT_PLACES, NEAR_PLACES, Rules
+from gpu_psmsbr.search.fleet.job import DEPOT_STATIONS, NEAR_STATIONS, Rules
 from gpu_psmsbr.search.fleet.problem import Sites
 
 _CANDIDATES = 256  # for the next stop, beyond the neighbours
@@ -19,20 +19,20 @@ _MOST_SITES_PER_PIECE = 400
 
 @entry
 def follow_loads(claims: np.ndarray, starts: np.ndarray, cuts: np.ndarray, capacity: int, loads: np.ndarray) -> None:
-    """Fill the two rows of `loads`: on leaving each slot, greedily, and once each truck ends empty.
+    """Fill the two rows of `loads`: on leaving each position, greedily, and once each truck ends empty.
 
     The second also leaves out each truck's last `cuts` drop-offs, and the pickups that fed them.
     """
     for truck in range(len(cuts)):
         load = 0
-        for slot in range(starts[truck], starts[truck + 1]):
-            load = min(max(load + claims[slot], 0), capacity)
-            loads[0, slot] = load
+        for position in range(starts[truck], starts[truck + 1]):
+            load = min(max(load + claims[position], 0), capacity)
+            loads[0, position] = load
         load, cut = 0, cuts[truck]
-        for slot in range(starts[truck + 1] - 1, starts[truck], -1):
-            loads[1, slot] = load
-            dropped = max(loads[0, slot - 1] - loads[0, slot], 0)
-            load = min(loads[0, slot - 1], load + max(dropped - cut, 0))
+        for position in range(starts[truck + 1] - 1, starts[truck], -1):
+            loads[1, position] = load
+            dropped = max(loads[0, position - 1] - loads[0, position], 0)
+            load = min(loads[0, position - 1], load + max(dropped - cut, 0))
             cut = max(cut - dropped, 0)
         loads[1, starts[truck]] = 0
 
@@ -69,19 +69,21 @@ def _candidate(sites: Sites, errand: Errand, at: int, index: int, count: int) ->
 @entry
 def dispatch(rules: Rules, sites: Sites, errand: Errand, left: np.ndarray, stops: np.ndarray) -> int:
     """Write (site, take) greedily into `stops`, and take each off `left`. Returns how many."""
-    bare, places, count = raw(rules), raw(sites), len(left)
+    bare, stations, count = raw(rules), raw(sites), len(left)
     at, load, used, wanted = errand.at, 0, 0, errand.wanted
     for stop in range(len(stops)):
         room = min(bare.capacity, wanted) - load if used < errand.loading_ticks else 0
         forced = stop == 0 and errand.first >= 0
         best, best_take, best_ticks, best_rate, seen = -1, 0, 0, -1.0, 0
         for index in range(1 if forced else NEIGHBOURS + count if room > 0 or load else 0):
-            site = errand.first if forced else _candidate(places, errand, at, index, count)
+            site = errand.first if forced else _candidate(stations, errand, at, index, count)
             take = min(max(left[site], -load), room)
             if take == 0:
                 continue
-            drive = _drive_ticks(bare, places.node[at], places.node[site])
-            spare = errand.ticks - used - drive - bare.stop_ticks - _drive_ticks(bare, places.node[site], errand.depot)
+            drive = _drive_ticks(bare, stations.node[at], stations.node[site])
+            spare = (
+                errand.ticks - used - drive - bare.stop_ticks - _drive_ticks(bare, stations.node[site], errand.depot)
+            )
             if take > 0:  # a pickup pays for its drop-off too
                 take = min(take, (spare - bare.stop_ticks) // max(2 * bare.bike_ticks, 1))
                 spare = spare if take > 0 else -1
@@ -120,28 +122,28 @@ def list_near(
 ) -> None:
     """For each group's `members`, the nearest in that group. Chance fills the last entry, and any that are left.
 
-    `marks` is two rows by site, all -1: its place, and the last place that listed it.
+    `marks` is two rows by site, all -1: its station, and the last station that listed it.
     """
     for group in range(len(first) - 1):
         start, stop = first[group], first[group + 1]
-        for place in range(start, stop):
-            marks[0, members[place]] = place if sites.wanted[members[place]] else -1
-        for place in range(start, stop):
-            node, found = sites.node[members[place]], 0
-            marks[1, node] = place
+        for station in range(start, stop):
+            marks[0, members[station]] = station if sites.wanted[members[station]] else -1
+        for station in range(start, stop):
+            node, found = sites.node[members[station]], 0
+            marks[1, node] = station
             for index in range(NEIGHBOURS * _LISTS_CONSULTED):
                 ring = index // NEIGHBOURS
                 centre = sites.nearest[node * NEIGHBOURS + NEIGHBOURS - ring] if ring else node
                 other = sites.nearest[centre * NEIGHBOURS + index % NEIGHBOURS]
-                if place - start < DEPOT_PLACES and index == 0:
+                if station - start < DEPOT_STATIONS and index == 0:
                     other, marks[1, node] = node, -1
-                if marks[1, other] != place:
-                    marks[1, other] = place
+                if marks[1, other] != station:
+                    marks[1, other] = station
                     for site in (other + 0, members[start + 1] if other == members[start] else -1):
-                        if site >= 0 and marks[0, site] >= start and found < NEAR_PLACES - 1:
-                            near[place, found], found = marks[0, site] - start, found + 1
-                if found == NEAR_PLACES - 1:
+                        if site >= 0 and marks[0, site] >= start and found < NEAR_STATIONS - 1:
+                            near[station, found], found = marks[0, site] - start, found + 1
+                if found == NEAR_STATIONS - 1:
                     break
-            for index in range(found, NEAR_PLACES):
-                chosen = draw(seed, place * NEAR_PLACES + index) % (stop - start)
-                near[place, index] = chosen if sites.wanted[members[start + chosen]] else 0
+            for index in range(found, NEAR_STATIONS):
+                chosen = draw(seed, station * NEAR_STATIONS + index) % (stop - start)
+                near[station, index] = chosen if sites.wanted[members[start + chosen]] else 0

@@ -37,7 +37,7 @@ class Problem:
         self.instance = instance
         self.roads = Roads(instance, pool)
         city, stocks = self.roads.city, instance.stocks
-        self.depot, self.depot_room = city.depot, len(city.original)
+        self.depot, self.depot_docks = city.depot, len(city.original)
         node = np.r_[np.arange(len(city.original)), self.depot].astype(np.int32)
         self.original = city.original[node]
         self.is_station = self.original != 0
@@ -46,11 +46,11 @@ class Problem:
         need = self.bikes - stocks.target[self.original]
         # What full service needs of each site.
         self.duty = need.astype(np.int32)
-        self.duty[[self.depot, self.depot_room]] = max(need[self.depot], 0), min(need[self.depot], 0)
+        self.duty[[self.depot, self.depot_docks]] = max(need[self.depot], 0), min(need[self.depot], 0)
         room = min(stocks.capacity[0] - stocks.bikes[0], MAX_TOTAL_BIKES)
-        need[[self.depot, self.depot_room]] = stocks.bikes[0], -room
+        need[[self.depot, self.depot_docks]] = stocks.bikes[0], -room
         sign = np.where(need < 0, -1, 1).astype(np.int32)
-        sign[self.depot_room] = -1
+        sign[self.depot_docks] = -1
 
         self.trucks = int(np.clip(abs(self.duty).sum() // 2 + abs(need[self.is_station]).sum(), 1, instance.trucks))
         self.stops = int((-(-abs(self.duty) // instance.truck_capacity)).sum())

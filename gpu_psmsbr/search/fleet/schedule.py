@@ -27,12 +27,12 @@ _ROAMING_VISITS = 14  # a plan this short is searched afresh in every generation
 
 _ENERGY = 2**27  # of a usual visit
 _HEAVIEST = (2**34, 2**25, 2**14, 2**19)  # weights whose products stay within 64 bits
-_STEPS_PER_SLOT = (40, 6, 1000)  # at first, more each generation, at most: so that a brief run has many generations
+_STEPS_PER_POSITION = (40, 6, 1000)  # at first, more each generation, at most: so that a brief run has many generations
 _FEWEST_STEPS = 10_000
 _MOST_STEPS = 2**18  # keeps a launch short, for a desktop's watchdog
 
 
-class Aim(NamedTuple):
+class Prices(NamedTuple):
     """With `from_best` the chain restarts at the best plan. A truck out for longer than `recall` starts afresh.
 
     `deadline` and `recall` are in seconds.
@@ -49,7 +49,7 @@ class Aim(NamedTuple):
     recall: float = np.inf
 
 
-class Schedule:
+class FleetSchedule:
     def __init__(self, problem: Problem, first: Outcome, seed: int, random: np.random.RandomState) -> None:
         instance = problem.instance
         self._problem, self._seed, self._random = problem, seed, random
@@ -68,7 +68,7 @@ class Schedule:
         self._cooling_began = (0, 0.0)
         self._is_served = False
 
-    def aim(self, generation: int, spent: float, chain: Outcome, best: Outcome) -> Aim:
+    def aim(self, generation: int, spent: float, chain: Outcome, best: Outcome) -> Prices:
         problem = self._problem
         if problem.is_small and self._visits <= _ROAMING_VISITS * self._random.uniform(1, 1.5):
             return self._roaming(best)
@@ -86,8 +86,8 @@ class Schedule:
         if self._is_served:
             heat = _between(_HEAT_WHEN_SERVED, phase)
             unmet = _DEAREST if self._bike_price >= _DEAREST else self._waste_price(phase) + overtime * self._handling
-            return Aim(keep, heat, self._shift, from_best, unmet, cost=1, overtime=overtime)
-        aim = Aim(keep, _between(_HEAT_WHEN_SHORT, phase), self._shift, from_best, self._bike_price, time=1)
+            return Prices(keep, heat, self._shift, from_best, unmet, cost=1, overtime=overtime)
+        aim = Prices(keep, _between(_HEAT_WHEN_SHORT, phase), self._shift, from_best, self._bike_price, time=1)
         if phase < _STRICT_FROM:
             return aim._replace(overtime=overtime)
         # Overtime must no longer pay. A truck that is still far over is in a district too remote for the shift,
@@ -96,10 +96,10 @@ class Schedule:
         hopeless = 1.05 * self._shift + 2 * self._visit_ticks / problem.ticks_per_second
         return aim._replace(overtime=overtime, recall=hopeless if _STRICT_FROM + 0.1 < phase < 0.85 else np.inf)
 
-    def round(self, aim: Aim, generation: int, slots: int) -> job.FleetRound:
-        """`slots` is the mean number in a group."""
-        problem, (at_first, more, at_most) = self._problem, _STEPS_PER_SLOT
-        steps = min(max(slots * min(at_first + more * generation, at_most), _FEWEST_STEPS), _MOST_STEPS)
+    def round(self, aim: Prices, generation: int, positions: int) -> job.FleetRound:
+        """`positions` is the mean number in a group."""
+        problem, (at_first, more, at_most) = self._problem, _STEPS_PER_POSITION
+        steps = min(max(positions * min(at_first + more * generation, at_most), _FEWEST_STEPS), _MOST_STEPS)
         menu = job.MENU_STORING if problem.is_small else job.MENU_SERVED if self._is_served else job.MENU_CHOOSING
         capacity = problem.rules.capacity
         hoped_waste = capacity if self._visits <= 2 * _ROAMING_VISITS else max(3, capacity // 6)
@@ -137,17 +137,19 @@ class Schedule:
         change = 1.25 if late.clip(0).mean() > bearable else 0.9
         self._strictness = float(np.clip(self._strictness * change, 1, _DEAREST / _OVERTIME_PRICE[1]))
 
-    def _racing(self, generation: int, phase: float, chain: Outcome, from_best: bool) -> Aim:
+    def _racing(self, generation: int, phase: float, chain: Outcome, from_best: bool) -> Prices:
         """With no shift, a deadline between the mean return and the latest moves work to the earlier trucks."""
         keep, heat, waste = self._keep(phase), _between(_HEAT_WHEN_SERVED, phase), self._waste_price(phase)
         mean, latest = chain.seconds.mean(), chain.seconds.max()
         if keep == job.KEEP_BEST and generation % 2:
-            return Aim(keep, heat, latest, from_best, waste + 4 * self._handling, cost=1, overtime=4)
+            return Prices(keep, heat, latest, from_best, waste + 4 * self._handling, cost=1, overtime=4)
         deadline = mean + self._random.uniform(0, 0.7) * (latest - mean)
         overtime = 2 * _between(_OVERTIME_PRICE, phase) * self._random.choice((1, 1, 8))
-        return Aim(keep, heat, deadline, from_best, waste + (1 + overtime) * self._handling, time=1, overtime=overtime)
+        return Prices(
+            keep, heat, deadline, from_best, waste + (1 + overtime) * self._handling, time=1, overtime=overtime
+        )
 
-    def _roaming(self, best: Outcome) -> Aim:
+    def _roaming(self, best: Outcome) -> Prices:
         """No one set of prices leads to every tiny optimum, so each generation draws its own."""
         random = self._random
         heat, unmet, overtime = 2.0 ** random.randint((-2, -1, -2), (3, 4, 4))
@@ -155,7 +157,7 @@ class Schedule:
         deadline = best.seconds.max() * random.choice((1, 1, 0.99, 0.8)) if self._races else self._shift
         overtime *= max(heat, 1)
         unmet = unmet * max(heat, 0.5) + (time + overtime * random.randint(2)) * self._handling
-        return Aim(job.KEEP_BEST, heat, deadline, True, unmet, cost=1 - time, time=time, overtime=overtime)
+        return Prices(job.KEEP_BEST, heat, deadline, True, unmet, cost=1 - time, time=time, overtime=overtime)
 
 
 def _between(ends: tuple[float, float], phase: float) -> float:

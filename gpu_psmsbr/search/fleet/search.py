@@ -16,7 +16,7 @@ from gpu_psmsbr.search.fleet.first_routes import first_routes
 from gpu_psmsbr.search.fleet.job import MOST_PIECES, RANK_FIELDS, FleetJob, FleetRound, scratch_words
 from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.search.fleet.routes import Outcome, as_tours, emptied, from_tours, settle
-from gpu_psmsbr.search.fleet.schedule import Schedule
+from gpu_psmsbr.search.fleet.schedule import FleetSchedule
 from gpu_psmsbr.search.fleet.tidy import tidied
 
 ANNEAL = Kernel("fleet/anneal", "anneal_fleet", FleetJob, FleetRound)
@@ -36,7 +36,7 @@ class FleetSearch:
         self._chain = self._best = first_routes(problem, given, self._random, self._call)
         # The user's plan may use storage that the chain cannot, so it stands aside until it is beaten.
         self._given = None if given is None else settle(problem, given, self._call)
-        self._schedule = Schedule(problem, self._chain, start.seed, self._random)
+        self._schedule = FleetSchedule(problem, self._chain, start.seed, self._random)
         legs, clock = (
             table._replace(matrix=backend.resident(table.matrix), points=backend.resident(table.points))
             for table in (problem.rules.legs, problem.rules.clock)
@@ -57,21 +57,21 @@ class FleetSearch:
         deal = Deal(problem, self._chain, np.rint(spare).astype(np.int64), self._population, self._random, self._call)
         params = self._schedule.round(aim, generation, len(self._chain.takes) // deal.groups)
 
-        pieces, places = (int(np.diff(part.first).max()) for part in (deal.pieces, deal.places))
+        pieces, stations = (int(np.diff(part.first).max()) for part in (deal.pieces, deal.stations))
         kept_words = MOST_PIECES + (2 * pieces << deal.pieces.width_bits)
         copies = max(min(self._population, _MOST_KEPT_WORDS // kept_words) // deal.groups, 1)
         rows = deal.groups * copies
         kept, ranks = blank(rows * kept_words, np.int32), blank(rows * RANK_FIELDS, np.int64)
-        job = FleetJob(self._rules, deal.places, deal.pieces, deal.groups, copies, kept_words, kept, ranks)
+        job = FleetJob(self._rules, deal.stations, deal.pieces, deal.groups, copies, kept_words, kept, ranks)
         job = self._backend.upload(job)
         self._pending = deal, job
-        words = scratch_words(pieces, deal.pieces.width_bits, places)
+        words = scratch_words(pieces, deal.pieces.width_bits, stations)
         return [Launch(ANNEAL, job, params, rows, words), Launch(CHOOSE, job, params, deal.groups)]
 
     def standing(self) -> Standing:
         if self._pending is not None:
             (deal, job), self._pending = self._pending, None
-            found = (self._backend.read(job, f"pieces.{field}") for field in ("length", "place", "claim"))
+            found = (self._backend.read(job, f"pieces.{field}") for field in ("length", "station", "claim"))
             outcome = settle(self._problem, deal.gathered(*found), self._call)
             if outcome.score.cost < np.inf:
                 self._chain = outcome
