@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gpu_psmsbr import Instance
 from gpu_psmsbr.search.common.backend import Backend
-from gpu_psmsbr.search.one_truck.search import AnnealSearch
+from gpu_psmsbr.search.one_truck.search import OneTruckSearch
 from gpu_psmsbr.solving.backends import open_backend
 from gpu_psmsbr.solving.driver import drive
 from gpu_psmsbr.solving.runs import begin_run, finish_run
@@ -64,7 +64,7 @@ class Player:
             drive(self._backend, [self.run], lambda run: run.generation % GENERATIONS_PER_TURN == 0)
 
     def finish(self) -> Work:
-        assert isinstance(self.run.search, AnnealSearch)
+        assert isinstance(self.run.search, OneTruckSearch)
         search_seconds = self._watch() - self._set_up_seconds
         with self._watch.running():
             plan = finish_run(self._side.instance, self._backend, self._side.settings, self.run)

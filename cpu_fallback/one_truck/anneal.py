@@ -26,8 +26,8 @@ from gpu_psmsbr.cpu_fallback.one_truck.row import (
     FOCUS,
     LENGTH,
     Row,
+    lay_out_row,
     measure_route,
-    place_row,
     visit_at,
     write_route,
 )
@@ -44,7 +44,7 @@ class Chain(NamedTuple):
 
     legs: Legs
     near: Ints
-    reach: Ints
+    temperature_scale: Ints
     temperature: int
     stream: int
 
@@ -52,8 +52,8 @@ class Chain(NamedTuple):
 @inline
 def is_affordable(row: Row, chain: Chain, move: Move, cost: int, bits: int) -> bool:
     """The Metropolis test. A new visit pays a fee, or twin stations would breed visits for free."""
-    reach = chain.reach[row.node[visit_at(row, aimed_position(row, bits))]]
-    temperature = (reach * chain.temperature) >> (TEMPERATURE_SHIFT - FRACTION_BITS)
+    temperature_scale = chain.temperature_scale[row.node[visit_at(row, aimed_position(row, bits))]]
+    temperature = (temperature_scale * chain.temperature) >> (TEMPERATURE_SHIFT - FRACTION_BITS)
     fee = (move.first.content == NEW_VISIT) * ((temperature >> 2) + 1)
     return move.valid & ((cost << FRACTION_BITS) + fee <= threshold(bits, temperature))
 
@@ -132,8 +132,10 @@ def would_wait(job: AnnealJob, params: AnnealParams) -> bool:
 @merged
 def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints) -> None:
     width, stream = params.draft_width, row_stream(job.seed, params.generation, index)
-    row = place_row(scratch, job.truck, width, layout.ANNEAL_QUEUE, layout.ANNEAL_LOG, job.legs.symmetric)
-    chain = Chain(job.legs, span(job.near, index * width * NEAR, width * NEAR), job.reach, params.temperature, stream)
+    row = lay_out_row(scratch, job.truck, width, layout.ANNEAL_QUEUE, layout.ANNEAL_LOG, job.legs.symmetric)
+    chain = Chain(
+        job.legs, span(job.near, index * width * NEAR, width * NEAR), job.temperature_scale, params.temperature, stream
+    )
     open_window(job, params, index, row, chain.near, draw(stream, -2))
     cost, record = measure_route(row, job.legs), job.elite.costs[0] if params.keeps_records else 0
     due, batch = min(params.effort * (row.state[LENGTH] - 2), params.most_effort), 0
@@ -145,7 +147,7 @@ def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints) 
         row.state[FOCUS] = (first_focus + batch // layout.BATCHES_PER_FOCUS) % (row.state[LENGTH] - 2)
         # Whichever visit stands for a station is the one that moves aim at, so they take turns.
         visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.state[LENGTH] - 2))
-        row.anchor[row.slot[visit]] = visit
+        row.representative[row.station[visit]] = visit
         cost += run_batch(row, chain, job.operators[batch % job.operator_count], batch * LANES)
         batch += 1
         if cost < record:

@@ -5,7 +5,7 @@ import numpy as np
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, entry, inline, long_span, raw
 from gpu_psmsbr.cpu_fallback.common.row_counter import next_row
 from gpu_psmsbr.cpu_fallback.one_truck.loads import find_loads
-from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, link_visits, place_row, visit_at
+from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, lay_out_row, link_visits, visit_at
 from gpu_psmsbr.search.one_truck.job import COSTLIEST_ROUTE, EvaluateJob, NoParams
 
 
@@ -25,7 +25,7 @@ def route_cost(job: EvaluateJob, row: Row) -> float:
 @inline
 def evaluate_row(job: EvaluateJob, index: int, scratch: Ints) -> None:
     """The depot is visited next to both ends, where the truck may load or unload at no cost."""
-    row = place_row(scratch, job.truck, job.width + 4, job.width + 4, 0, 1)
+    row = lay_out_row(scratch, job.truck, job.width + 4, job.width + 4, 0, 1)
     length = 3
     for cell in range(index * job.width, (index + 1) * job.width):
         node = node_in(job, cell)
@@ -33,9 +33,9 @@ def evaluate_row(job: EvaluateJob, index: int, scratch: Ints) -> None:
             job.strays[0] = 1
             return
         if node >= 0:
-            row.station[length] = node
+            row.station_node[length] = node
             length += 1
-    row.station[0] = row.station[1] = row.station[2] = row.station[length] = 0
+    row.station_node[0] = row.station_node[1] = row.station_node[2] = row.station_node[length] = 0
     link_visits(row, length + 1, length + 1)
     cost = route_cost(job, row) if job.tabulated else 0.0
     job.costs[index], job.whole_costs[index] = cost, int(cost) if cost <= COSTLIEST_ROUTE else 0

@@ -1,7 +1,8 @@
-"""Augmenting paths, which carry a visit's excess to a visit that lacks bikes.
+"""Augmenting paths in the residual graph, each from a visit with an excess to one with a deficit.
 
-A path runs along legs, and jumps between visits to one station. Only legs need updating, since a visit's take
-follows from its ports and its excess. With a queue as long as the row, the search is exact.
+The graph has an arc out of each port, and arcs between the visits to one station, along which a path jumps: one visit
+picks up less and the other more. Only legs need updating, since a visit's take follows from its ports and its excess.
+The search is breadth-first in jumps. With a queue as long as the row, it finds a path whenever there is one.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from gpu_psmsbr.cpu_fallback.one_truck.row import EFFORT, LOGGED, QUEUED, STAMP,
 VISIT, PARENT, PORT, COUNT, AMOUNT = range(5)
 
 
-class Turn(NamedTuple):
+class VisitOrder(NamedTuple):
     """A visit's place among its station's visits. `earlier` and `later` are -1 where there is none."""
 
     earlier: int
@@ -23,8 +24,8 @@ class Turn(NamedTuple):
 
 
 @inline
-def turn_of(row: Row, move: Move, visit: int) -> Turn:
-    rank, stock = rank_after(row, move, visit), row.opening[row.slot[visit]]
+def order_at_station(row: Row, move: Move, visit: int) -> VisitOrder:
+    rank, stock = rank_after(row, move, visit), row.opening_stock[row.station[visit]]
     earlier = later = earlier_rank = -1
     later_rank = 1 << 62
     other = row.sibling[visit]
@@ -38,15 +39,15 @@ def turn_of(row: Row, move: Move, visit: int) -> Turn:
             later, later_rank = other, other_rank
         other = row.sibling[other]
         row.state[EFFORT] += 1
-    return Turn(earlier, later, stock)
+    return VisitOrder(earlier, later, stock)
 
 
 @inline
 def shift_load(row: Row, port: int, count: int, amount: int) -> None:
     for _ in range(count):
         mate = row.mate[port]
-        row.room[port] -= amount
-        row.room[mate] += amount
+        row.residual[port] -= amount
+        row.residual[mate] += amount
         port = mate ^ 1
 
 
@@ -95,12 +96,12 @@ def spread(row: Row, origin: int, parent: int, most: int) -> int:
     row.seen[origin] = stamp
     if row.excess[origin] < 0:
         return deliver(row, origin, parent, 0, 0, most)
-    if parent < 0 or row.docks[row.slot[origin]]:
+    if parent < 0 or row.docks[row.station[origin]]:
         enqueue(row, origin, parent, 0, 0, most)
     for start in range(2 * origin + 1, 2 * origin - 1, -1):
         port, count, amount = start, 0, most
-        while row.room[port] > 0:
-            amount, count, port = min(amount, row.room[port]), count + 1, row.mate[port] ^ 1
+        while row.residual[port] > 0:
+            amount, count, port = min(amount, row.residual[port]), count + 1, row.mate[port] ^ 1
             visit = port >> 1
             if row.seen[visit] == stamp:
                 break
@@ -115,21 +116,21 @@ def spread(row: Row, origin: int, parent: int, most: int) -> int:
 def jump_from(row: Row, move: Move, entry: int) -> int:
     """Leave bikes at the entry's station, for another visit to take. Returns how many it delivered."""
     visit, amount = row.queue[5 * entry + VISIT], row.queue[5 * entry + AMOUNT]
-    docks, take = row.docks[row.slot[visit]], take_of(row, visit)
+    docks, take = row.docks[row.station[visit]], take_of(row, visit)
     if not docks and take <= row.least[visit]:
         return 0
-    turn = turn_of(row, move, visit) if docks else Turn(-1, -1, 0)
+    order = order_at_station(row, move, visit) if docks else VisitOrder(-1, -1, 0)
     other = row.sibling[visit]
     while other != visit:
         row.state[EFFORT] += 1
         if not docks:
-            room = min(take - row.least[visit], row.most[other] - take_of(row, other))
-        elif other == turn.later:
-            room = docks - (turn.stock_before - take)
+            residual = min(take - row.least[visit], row.most[other] - take_of(row, other))
+        elif other == order.later:
+            residual = docks - (order.stock_before - take)
         else:
-            room = turn.stock_before if other == turn.earlier else 0
-        if room > 0 and row.seen[other] != row.state[STAMP]:
-            sent = spread(row, other, entry, min(amount, room))
+            residual = order.stock_before if other == order.earlier else 0
+        if residual > 0 and row.seen[other] != row.state[STAMP]:
+            sent = spread(row, other, entry, min(amount, residual))
             if sent:
                 return sent
         other = row.sibling[other]

@@ -2,24 +2,24 @@
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline, outline
 from gpu_psmsbr.cpu_fallback.one_truck.flow import augment
-from gpu_psmsbr.cpu_fallback.one_truck.moves import no_site, one_site
+from gpu_psmsbr.cpu_fallback.one_truck.moves import no_splice, one_splice
 from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, close_ends, set_load
 from gpu_psmsbr.search.one_truck.job import Stations
 
 
 @inline
-def share_out(row: Row, stations: Stations, slot: int) -> bool:
+def share_out(row: Row, stations: Stations, station: int) -> bool:
     """Give a station's surplus to its first visits, a truckload each. False if they are too few."""
-    node = row.station[slot]
-    row.opening[slot], row.docks[slot] = stations.bikes[node], stations.capacity[node]
-    left = row.net[slot] = stations.bikes[node] - stations.target[node]
-    visit = slot
+    node = row.station_node[station]
+    row.opening_stock[station], row.docks[station] = stations.bikes[node], stations.capacity[node]
+    left = row.net[station] = stations.bikes[node] - stations.target[node]
+    visit = station
     while True:
         row.excess[visit] = min(max(left, -row.truck), row.truck)
         row.least[visit] = row.most[visit] = 0  # read only for a station with no docks
         left -= row.excess[visit]
         visit = row.sibling[visit]
-        if visit == slot:
+        if visit == station:
             return left == 0
 
 
@@ -31,14 +31,14 @@ def find_loads(row: Row, stations: Stations, unbalanced: int) -> bool:
         set_load(row, position, 0)
     close_ends(row)
     row.docks[0] = row.docks[1] = 0
-    for slot in range(2, length):
-        if row.slot[slot] == slot:
-            if not share_out(row, stations, slot):
+    for station in range(2, length):
+        if row.station[station] == station:
+            if not share_out(row, stations, station):
                 return False
-            unbalanced -= row.net[slot] != 0
+            unbalanced -= row.net[station] != 0
     if unbalanced:
         return False
-    unchanged = one_site(no_site(), 0, True)
+    unchanged = one_splice(no_splice(), 0, True)
     for visit in range(2, length):
         while row.excess[visit] > 0:
             if not augment(row, unchanged, visit):

@@ -1,4 +1,4 @@
-"""Every operator's one shape: at one or two sites, a stretch of the route gives way to something else."""
+"""Every operator's one shape: one or two splices, each of which cuts a stretch out and puts something in its place."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ from gpu_psmsbr.search.common.city import Legs
 from gpu_psmsbr.search.one_truck.job import NEW_VISIT, NOTHING, STRETCH, UNUSED
 
 
-class Site(NamedTuple):
+class Splice(NamedTuple):
     """Positions low + 1 to high, if any, give way to `content`.
 
-    A STRETCH is the positions from `head` to `tail`, either way round; a NEW_VISIT is to the slot `head`.
+    A STRETCH is the positions from `head` to `tail`, either way round; a NEW_VISIT is to the station `head`.
     """
 
     content: int
@@ -23,50 +23,50 @@ class Site(NamedTuple):
 
 
 class Move(NamedTuple):
-    """At least one visit lies between the sites. `dropped` is the position of a visit that goes for good, or 0."""
+    """At least one visit lies between the splices. `dropped` is the position of a visit that goes for good, or 0."""
 
-    first: Site
-    second: Site
+    first: Splice
+    second: Splice
     dropped: int
     valid: bool
 
 
 @inline
-def no_site() -> Site:
-    return Site(UNUSED, -1, -1, 0, 0)
+def no_splice() -> Splice:
+    return Splice(UNUSED, -1, -1, 0, 0)
 
 
 @inline
-def one_site(site: Site, dropped: int, valid: bool) -> Move:
-    return Move(site, no_site(), dropped, valid)
+def one_splice(splice: Splice, dropped: int, valid: bool) -> Move:
+    return Move(splice, no_splice(), dropped, valid)
 
 
 @inline
-def two_sites(first: Site, second: Site, dropped: int, valid: bool) -> Move:
+def two_splices(first: Splice, second: Splice, dropped: int, valid: bool) -> Move:
     return Move(first, second, dropped, valid & ((first.high < second.low) | (second.high < first.low)))
 
 
 @inline
-def site_price(row: Row, legs: Legs, site: Site) -> int:
-    if site.content == UNUSED:
+def splice_price(row: Row, legs: Legs, splice: Splice) -> int:
+    if splice.content == UNUSED:
         return 0
-    before, after = row.node[visit_at(row, site.low)], row.node[visit_at(row, site.high + 1)]
-    saved = row.leg[row.order[site.low]] + (site.high > site.low) * row.leg[row.order[site.high]]
-    if site.content == NOTHING:
+    before, after = row.node[visit_at(row, splice.low)], row.node[visit_at(row, splice.high + 1)]
+    saved = row.leg[row.order[splice.low]] + (splice.high > splice.low) * row.leg[row.order[splice.high]]
+    if splice.content == NOTHING:
         return leg_cost(legs, before, after) - saved
-    if site.content == NEW_VISIT:
-        head = tail = row.station[site.head]
+    if splice.content == NEW_VISIT:
+        head = tail = row.station_node[splice.head]
     else:
-        head, tail = row.node[visit_at(row, site.head)], row.node[visit_at(row, site.tail)]
+        head, tail = row.node[visit_at(row, splice.head)], row.node[visit_at(row, splice.tail)]
         if not legs.symmetric:
-            saved -= (site.head > site.tail) * (row.skew[site.head] - row.skew[site.tail])
+            saved -= (splice.head > splice.tail) * (row.reversal_sum[splice.head] - row.reversal_sum[splice.tail])
     return leg_cost(legs, before, head) + leg_cost(legs, tail, after) - saved
 
 
 @inline
 def price(row: Row, legs: Legs, move: Move) -> int:
     """The change in cost."""
-    return site_price(row, legs, move.first) + site_price(row, legs, move.second)
+    return splice_price(row, legs, move.first) + splice_price(row, legs, move.second)
 
 
 @inline
@@ -74,30 +74,32 @@ def with_new_visits_placed(row: Row, move: Move) -> Move:
     """A new visit as a stretch of one, waiting past the route's end."""
     first, second, position = move.first, move.second, row.state[LENGTH]
     if first.content == NEW_VISIT:
-        first = Site(STRETCH, first.low, first.high, position, position)
+        first = Splice(STRETCH, first.low, first.high, position, position)
         position += 1
     if second.content == NEW_VISIT:
-        second = Site(STRETCH, second.low, second.high, position, position)
+        second = Splice(STRETCH, second.low, second.high, position, position)
     return Move(first, second, move.dropped, move.valid)
 
 
 @inline
-def stretch_length(site: Site) -> int:
-    return abs(site.tail - site.head) + 1 if site.content == STRETCH else 0
+def stretch_length(splice: Splice) -> int:
+    return abs(splice.tail - splice.head) + 1 if splice.content == STRETCH else 0
 
 
 @inline
-def rank_within(site: Site, position: int, otherwise: int) -> int:
+def rank_within(splice: Splice, position: int, otherwise: int) -> int:
     inside = (
-        (site.content == STRETCH) & (min(site.head, site.tail) <= position) & (position <= max(site.head, site.tail))
+        (splice.content == STRETCH)
+        & (min(splice.head, splice.tail) <= position)
+        & (position <= max(splice.head, splice.tail))
     )
-    return (site.low << 32) + 1 + abs(position - site.head) if inside else otherwise
+    return (splice.low << 32) + 1 + abs(position - splice.head) if inside else otherwise
 
 
 @inline
 def rank_after(row: Row, move: Move, visit: int) -> int:
     """A number that sorts visits in the order they will have."""
-    position = row.place[visit]
+    position = row.position[visit]
     return rank_within(move.first, position, rank_within(move.second, position, position << 32))
 
 
@@ -109,19 +111,19 @@ def copy_forward(row: Row, first: int, stop: int, to: int) -> int:
 
 
 @inline
-def copy_content(row: Row, site: Site, to: int) -> int:
-    if site.content != STRETCH:
+def copy_content(row: Row, splice: Splice, to: int) -> int:
+    if splice.content != STRETCH:
         return to
-    if site.head <= site.tail:
-        return copy_forward(row, site.head, site.tail + 1, to)
-    for offset in range(site.head - site.tail + 1):
-        row.spare[to + offset] = row.order[site.head - offset] ^ 1
-    return to + site.head - site.tail + 1
+    if splice.head <= splice.tail:
+        return copy_forward(row, splice.head, splice.tail + 1, to)
+    for offset in range(splice.head - splice.tail + 1):
+        row.spare[to + offset] = row.order[splice.head - offset] ^ 1
+    return to + splice.head - splice.tail + 1
 
 
 @inline
 def reorder(row: Row, move: Move) -> int:
-    """Bring `order` and `place` into line with a placed move. Returns the last position before the change."""
+    """Bring `order` and `position` into line with a placed move. Returns the last position before the change."""
     early, late = move.first, move.second
     if late.content != UNUSED and late.low < early.low:
         early, late = late, early
@@ -134,7 +136,7 @@ def reorder(row: Row, move: Move) -> int:
         row.state[LENGTH] = stop
     for position in range(early.low + 1, stop):
         row.order[position] = row.spare[position]
-        row.place[row.spare[position] >> 1] = position
+        row.position[row.spare[position] >> 1] = position
     if move.dropped:
         row.order[row.state[LENGTH]] = freed
     return early.low

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline
 from gpu_psmsbr.cpu_fallback.common.randomness import below, field
-from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, Site, one_site, two_sites
+from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, Splice, one_splice, two_splices
 from gpu_psmsbr.cpu_fallback.one_truck.row import FOCUS, LENGTH, Row, visit_at
 from gpu_psmsbr.search.one_truck import job as layout
 from gpu_psmsbr.search.one_truck.job import (
@@ -46,9 +46,9 @@ def aimed_position(row: Row, bits: int) -> int:
 
 
 @inline
-def near_slot(row: Row, near: Ints, position: int, byte: int) -> int:
+def near_station(row: Row, near: Ints, position: int, byte: int) -> int:
     """Squaring favours the nearest."""
-    return near[row.slot[visit_at(row, position)] * NEAR + ((byte * (byte + 256) * NEAR) >> 17)]
+    return near[row.station[visit_at(row, position)] * NEAR + ((byte * (byte + 256) * NEAR) >> 17)]
 
 
 @inline
@@ -59,9 +59,9 @@ def within_legs(row: Row, leg: int) -> int:
 @inline
 def take_aim(row: Row, near: Ints, bits: int) -> Aim:
     here = aimed_position(row, bits)
-    neighbour = near_slot(row, near, here, field(bits, 30, 8))
-    anchor = row.anchor[neighbour]
-    there = row.place[anchor + field(bits, 38, 1) * (row.sibling[anchor] - anchor)]
+    neighbour = near_station(row, near, here, field(bits, 30, 8))
+    representative = row.representative[neighbour]
+    there = row.position[representative + field(bits, 38, 1) * (row.sibling[representative] - representative)]
     forward, before = field(bits, 39, 1), field(bits, 40, 1)
     return Aim(
         here, 2 * forward - 1, here - forward, there, 1 - 2 * before, within_legs(row, there - before), neighbour
@@ -69,28 +69,28 @@ def take_aim(row: Row, near: Ints, bits: int) -> Aim:
 
 
 @inline
-def emptied(start: int, end: int) -> Site:
-    return Site(NOTHING, min(start, end), max(start, end), 0, 0)
+def emptied(start: int, end: int) -> Splice:
+    return Splice(NOTHING, min(start, end), max(start, end), 0, 0)
 
 
 @inline
-def filled(site: Site, start: int, end: int, direction: int, side: int) -> Site:
+def filled(splice: Splice, start: int, end: int, direction: int, side: int) -> Splice:
     """With the stretch between the legs `start` and `end`; its `start` end comes first if `side` is 1, else last."""
     leader, trailer = start + (direction > 0), end + (direction < 0)
     head = leader if side > 0 else trailer
-    return Site(STRETCH, site.low, site.high, head, leader + trailer - head)
+    return Splice(STRETCH, splice.low, splice.high, head, leader + trailer - head)
 
 
 @inline
-def visiting(site: Site, slot: int) -> Site:
-    return Site(NEW_VISIT, site.low, site.high, slot, slot)
+def visiting(splice: Splice, station: int) -> Splice:
+    return Splice(NEW_VISIT, splice.low, splice.high, station, station)
 
 
 @inline
-def may_visit(row: Row, site: Site) -> bool:
+def may_visit(row: Row, splice: Splice) -> bool:
     """Not the stations of the row's ends, and not twice running."""
-    before, after = row.slot[visit_at(row, site.low)], row.slot[visit_at(row, site.high + 1)]
-    return (site.head >= 2) & (site.head != before) & (site.head != after) & (row.state[LENGTH] < row.width)
+    before, after = row.station[visit_at(row, splice.low)], row.station[visit_at(row, splice.high + 1)]
+    return (splice.head >= 2) & (splice.head != before) & (splice.head != after) & (row.state[LENGTH] < row.width)
 
 
 @inline
@@ -101,7 +101,7 @@ def may_drop(row: Row, position: int) -> bool:
 
 @inline
 def picked_up(row: Row, start: int, end: int, direction: int) -> int:
-    return direction * (row.room[row.order[start]] - row.room[row.order[end]])
+    return direction * (row.residual[row.order[start]] - row.residual[row.order[end]])
 
 
 @inline
@@ -135,8 +135,10 @@ def anywhere(row: Row, bits: int) -> int:
 
 @inline
 def reverse(start: int, end: int) -> Move:
-    site = emptied(start, end)
-    return one_site(Site(STRETCH, site.low, site.high, site.high, site.low + 1), 0, site.high - site.low >= 2)
+    splice = emptied(start, end)
+    return one_splice(
+        Splice(STRETCH, splice.low, splice.high, splice.high, splice.low + 1), 0, splice.high - splice.low >= 2
+    )
 
 
 @inline
@@ -145,7 +147,7 @@ def reverse_long(row: Row, near: Ints, aim: Aim, bits: int) -> Move:
     further = near[aim.neighbour * NEAR + NEAR - 1 - field(bits, 41, 3)]
     further = near[further * NEAR + NEAR - 1 - field(bits, 44, 3)]
     choice = below(bits, 47, 3, 3)
-    there = aim.there + (choice == 1) * (row.place[row.anchor[further]] - aim.there)
+    there = aim.there + (choice == 1) * (row.position[row.representative[further]] - aim.there)
     there += (choice == 2) * (anywhere(row, bits) - there)
     return reverse(longest_leg(row, aim.here), longest_leg(row, there))
 
@@ -153,7 +155,7 @@ def reverse_long(row: Row, near: Ints, aim: Aim, bits: int) -> Move:
 @inline
 def relocate(aim: Aim, end: int, leg: int) -> Move:
     arrival = filled(emptied(leg, leg), aim.start, end, aim.direction, aim.side)
-    return two_sites(emptied(aim.start, end), arrival, 0, True)
+    return two_splices(emptied(aim.start, end), arrival, 0, True)
 
 
 @inline
@@ -167,7 +169,7 @@ def relocate_long(row: Row, near: Ints, aim: Aim, bits: int) -> Move:
     closes_gap = field(bits, 55, 1)
     beyond = aim.beside + (aim.side > 0)
     partner = beyond + closes_gap * (aim.here - aim.direction - beyond)
-    position = row.place[row.anchor[near_slot(row, near, partner, field(bits, 47, 8))]]
+    position = row.position[row.representative[near_station(row, near, partner, field(bits, 47, 8))]]
     end = within_legs(row, position - ((aim.direction > 0) == closes_gap))
     move = relocate(aim, end, aim.beside)
     return Move(move.first, move.second, 0, move.valid & ((end - aim.start) * aim.direction > 0))
@@ -178,14 +180,14 @@ def exchange(aim: Aim, end: int, other_end: int, turn: int) -> Move:
     """The stretch led by `here` changes places with the one from `beside` to `other_end`."""
     outward = filled(emptied(aim.beside, other_end), aim.start, end, aim.direction, aim.side)
     inward = filled(emptied(aim.start, end), aim.beside, other_end, aim.side, aim.direction * turn)
-    return two_sites(inward, outward, 0, other_end != aim.beside)
+    return two_splices(inward, outward, 0, other_end != aim.beside)
 
 
 @inline
 def refill(row: Row, near: Ints, aim: Aim, bits: int) -> Move:
     """Relocate, and put in the gap a new visit, which can take over the load."""
     move = relocate(aim, stretch_end(row, aim, bits, 2), aim.beside)
-    other = near_slot(row, near, aim.here, field(bits, 47, 8))
+    other = near_station(row, near, aim.here, field(bits, 47, 8))
     gap = visiting(move.first, aim.neighbour if field(bits, 55, 1) else other)
     return Move(gap, move.second, 0, move.valid & may_visit(row, gap))
 
@@ -193,20 +195,22 @@ def refill(row: Row, near: Ints, aim: Aim, bits: int) -> Move:
 @inline
 def displace(row: Row, aim: Aim, end: int) -> Move:
     """Relocate onto a visit that its station can spare."""
-    site = emptied(aim.beside, within_legs(row, aim.beside + aim.side))
-    arrival = filled(site, aim.start, end, aim.direction, aim.side)
-    return two_sites(emptied(aim.start, end), arrival, site.high, (site.high > site.low) & may_drop(row, site.high))
+    splice = emptied(aim.beside, within_legs(row, aim.beside + aim.side))
+    arrival = filled(splice, aim.start, end, aim.direction, aim.side)
+    return two_splices(
+        emptied(aim.start, end), arrival, splice.high, (splice.high > splice.low) & may_drop(row, splice.high)
+    )
 
 
 @inline
 def add(row: Row, aim: Aim) -> Move:
-    site = visiting(emptied(aim.start, aim.start), aim.neighbour)
-    return one_site(site, 0, may_visit(row, site))
+    splice = visiting(emptied(aim.start, aim.start), aim.neighbour)
+    return one_splice(splice, 0, may_visit(row, splice))
 
 
 @inline
 def drop(row: Row, here: int) -> Move:
-    return one_site(emptied(here - 1, here), here, may_drop(row, here) & (row.state[LENGTH] > 3))
+    return one_splice(emptied(here - 1, here), here, may_drop(row, here) & (row.state[LENGTH] > 3))
 
 
 @inline
@@ -214,14 +218,14 @@ def drop_unless_free(row: Row, here: int) -> Move:
     """A visit on the depot's own spot costs nothing, and lets the truck set out or return with bikes."""
     move, is_first = drop(row, here), here == 1
     is_free = (is_first | (here == row.state[LENGTH] - 2)) & (row.leg[row.order[here - is_first]] == 0)
-    return one_site(move.first, here, move.valid & (not is_free))
+    return one_splice(move.first, here, move.valid & (not is_free))
 
 
 @inline
 def replace(row: Row, aim: Aim) -> Move:
-    site = visiting(emptied(aim.here - 1, aim.here), aim.neighbour)
-    different = aim.neighbour != row.slot[visit_at(row, aim.here)]
-    return one_site(site, aim.here, may_visit(row, site) & may_drop(row, aim.here) & different)
+    splice = visiting(emptied(aim.here - 1, aim.here), aim.neighbour)
+    different = aim.neighbour != row.station[visit_at(row, aim.here)]
+    return one_splice(splice, aim.here, may_visit(row, splice) & may_drop(row, aim.here) & different)
 
 
 @inline

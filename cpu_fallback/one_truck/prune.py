@@ -5,7 +5,14 @@ import numpy as np
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, entry, merged, raw
 from gpu_psmsbr.cpu_fallback.one_truck.operators import drop
 from gpu_psmsbr.cpu_fallback.one_truck.repair import try_move
-from gpu_psmsbr.cpu_fallback.one_truck.row import EFFORT, first_number, link_visits, open_slot, place_row, read_loads
+from gpu_psmsbr.cpu_fallback.one_truck.row import (
+    EFFORT,
+    first_number,
+    lay_out_row,
+    link_visits,
+    open_station,
+    read_loads,
+)
 from gpu_psmsbr.search.one_truck.job import PRUNE_EFFORT, NoParams, PruneJob
 
 
@@ -13,20 +20,20 @@ from gpu_psmsbr.search.one_truck.job import PRUNE_EFFORT, NoParams, PruneJob
 def prune_row(job: PruneJob, scratch: Ints) -> None:
     """Positions are left as they are, so two neighbours never go in one pass."""
     route, length = job.route, job.route.lengths[0]
-    row = place_row(scratch, job.truck, length, length, 4 * length + 64, 1)
+    row = lay_out_row(scratch, job.truck, length, length, 4 * length + 64, 1)
     for position in range(length):
-        row.station[first_number(position, length)] = route.nodes[position]
+        row.station_node[first_number(position, length)] = route.nodes[position]
     link_visits(row, length, length)
     read_loads(row, route, 0)
-    for slot in range(2, length):
-        if row.slot[slot] == slot:
-            open_slot(row, job.stations, slot, route.stocks[slot - 1], True)
+    for station in range(2, length):
+        if row.station[station] == station:
+            open_station(row, job.stations, station, route.stocks[station - 1], True)
     for position in range(1, length - 1):
         move = drop(row, position)
         wanted = job.droppable[position] and not job.droppable[position - 1] and row.state[EFFORT] < PRUNE_EFFORT
         job.droppable[position] = wanted and move.valid and try_move(row, move)
     for position in range(length - 1):
-        route.loads[position] = row.truck - row.room[row.order[position]]
+        route.loads[position] = row.truck - row.residual[row.order[position]]
 
 
 @entry

@@ -1,21 +1,23 @@
-"""Trying a move: rejoin its few ports, mend the loads from there, and undo it all if they cannot be mended.
+"""Testing a move's feasibility by repairing the flow of bikes, rather than by solving it afresh.
 
+Each new leg starts with the load of the leg that it replaces. Where that differs from the load that the next visit
+had, the visit is left with an excess or a deficit. Augmenting paths cancel these; if one is stuck, all is undone.
 Nothing else of the row is touched, so the work does not grow with its length.
 """
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline, merged, outline
-from gpu_psmsbr.cpu_fallback.one_truck.flow import augment, turn_of, undo_pushes
-from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, Site, reorder, stretch_length, with_new_visits_placed
+from gpu_psmsbr.cpu_fallback.one_truck.flow import augment, order_at_station, undo_pushes
+from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, Splice, reorder, stretch_length, with_new_visits_placed
 from gpu_psmsbr.cpu_fallback.one_truck.row import (
     EFFORT,
     JOINED,
     LENGTH,
     LOGGED,
-    STORES,
+    PREEMPTS,
     Row,
     bound_takes,
     measure_leg,
-    measure_skew,
+    measure_reversal_sum,
     take_of,
     visit_at,
 )
@@ -40,38 +42,43 @@ def leave_ring(row: Row, visit: int) -> int:
 
 
 @inline
-def create_visit(row: Row, site: Site, position: int) -> None:
+def create_visit(row: Row, splice: Splice, position: int) -> None:
     """A visit that takes nothing, waiting at `position` past the route's end."""
-    port, slot = row.order[position], site.head
+    port, station = row.order[position], splice.head
     visit = port >> 1
-    row.place[visit], row.node[visit], row.slot[visit], row.sibling[visit] = position, row.station[slot], slot, visit
-    row.room[port] = row.room[row.order[site.low]]
-    row.room[port ^ 1] = row.truck - row.room[port]
-    if row.anchor[slot]:
-        enter_ring(row, visit, row.anchor[slot])
+    row.position[visit], row.node[visit], row.station[visit], row.sibling[visit] = (
+        position,
+        row.station_node[station],
+        station,
+        visit,
+    )
+    row.residual[port] = row.residual[row.order[splice.low]]
+    row.residual[port ^ 1] = row.truck - row.residual[port]
+    if row.representative[station]:
+        enter_ring(row, visit, row.representative[station])
     bound_takes(row, visit)
 
 
 @inline
 def join(row: Row, port: int, mate: int) -> None:
     """The leg gets `port`'s load; what that is off by becomes an excess at `mate`'s visit."""
-    joined, room = row.state[JOINED], row.truck - row.room[port]
-    row.joined[2 * joined], row.joined[2 * joined + 1] = mate, row.room[mate]
+    joined, residual = row.state[JOINED], row.truck - row.residual[port]
+    row.joined[2 * joined], row.joined[2 * joined + 1] = mate, row.residual[mate]
     row.state[JOINED] = joined + 1
     row.mate[port], row.mate[mate] = mate, port
-    row.excess[mate >> 1] += room - row.room[mate]
-    row.room[mate] = room
+    row.excess[mate >> 1] += residual - row.residual[mate]
+    row.residual[mate] = residual
 
 
 @inline
-def join_site(row: Row, site: Site) -> None:
-    if site.content != UNUSED:
-        port = row.order[site.low]
-        if site.content == STRETCH:
-            turned = int(site.head > site.tail)
-            join(row, port, row.order[site.head] ^ 1 ^ turned)
-            port = row.order[site.tail] ^ turned
-        join(row, port, row.order[site.high + 1] ^ 1)
+def join_splice(row: Row, splice: Splice) -> None:
+    if splice.content != UNUSED:
+        port = row.order[splice.low]
+        if splice.content == STRETCH:
+            turned = int(splice.head > splice.tail)
+            join(row, port, row.order[splice.head] ^ 1 ^ turned)
+            port = row.order[splice.tail] ^ turned
+        join(row, port, row.order[splice.high + 1] ^ 1)
 
 
 @inline
@@ -95,7 +102,7 @@ def is_one_way(row: Row, member: int) -> bool:
     while visit != member:
         handled, visit = handled + abs(take_of(row, visit)), row.sibling[visit]
         row.state[EFFORT] += 1
-    return handled == abs(row.net[row.slot[member]])
+    return handled == abs(row.net[row.station[member]])
 
 
 @merged
@@ -105,13 +112,13 @@ def restock(row: Row, move: Move, member: int) -> bool:
         return True
     visit = member
     while True:
-        turn = turn_of(row, move, visit)
-        stock = turn.stock_before - take_of(row, visit)
-        surplus = stock - min(max(stock, 0), row.docks[row.slot[visit]])
+        order = order_at_station(row, move, visit)
+        stock = order.stock_before - take_of(row, visit)
+        surplus = stock - min(max(stock, 0), row.docks[row.station[visit]])
         if surplus:
-            row.excess[visit], row.excess[turn.later] = surplus, -surplus
-            if not drain(row, move, visit if surplus > 0 else turn.later):
-                row.excess[visit] = row.excess[turn.later] = 0
+            row.excess[visit], row.excess[order.later] = surplus, -surplus
+            if not drain(row, move, visit if surplus > 0 else order.later):
+                row.excess[visit] = row.excess[order.later] = 0
                 return False
         visit = row.sibling[visit]
         if visit == member:
@@ -119,66 +126,66 @@ def restock(row: Row, move: Move, member: int) -> bool:
 
 
 @inline
-def suspect(row: Row, move: Move, heir: int, index: int) -> int:
-    """The heir, then the visits that move: only their stations can be in a new order."""
+def moved_visit(row: Row, move: Move, taker: int, index: int) -> int:
+    """The visit that takes over a dropped one's bikes, then those that move: only their stations change order."""
     in_first = stretch_length(move.first)
     if index == 0:
-        return heir
+        return taker
     if index <= in_first:
         return visit_at(row, min(move.first.head, move.first.tail) + index - 1)
     return visit_at(row, min(move.second.head, move.second.tail) + index - 1 - in_first)
 
 
 @merged
-def mend(row: Row, move: Move, heir: int) -> bool:
+def repair_loads(row: Row, move: Move, taker: int) -> bool:
     joins = row.state[JOINED]
     for index in range(joins + 1):
-        source = row.joined[2 * index] >> 1 if index < joins else heir
+        source = row.joined[2 * index] >> 1 if index < joins else taker
         if row.excess[source] > 0 and not drain(row, move, source):
             return False
-    for index in range(row.state[STORES] * (1 + stretch_length(move.first) + stretch_length(move.second))):
-        visit = suspect(row, move, heir, index)
-        if row.sibling[visit] != visit and row.docks[row.slot[visit]] and not restock(row, move, visit):
+    for index in range(row.state[PREEMPTS] * (1 + stretch_length(move.first) + stretch_length(move.second))):
+        visit = moved_visit(row, move, taker, index)
+        if row.sibling[visit] != visit and row.docks[row.station[visit]] and not restock(row, move, visit):
             return False
     return True
 
 
 @merged
-def undo(row: Row, move: Move, heir: int) -> None:
+def undo(row: Row, move: Move, taker: int) -> None:
     undo_pushes(row)
-    row.excess[heir] = 0
+    row.excess[taker] = 0
     for index in range(row.state[JOINED]):
         port = row.joined[2 * index]
-        row.room[port] = row.joined[2 * index + 1]
+        row.residual[port] = row.joined[2 * index + 1]
         row.excess[port >> 1] = 0
     for position in (move.first.low, move.first.high, move.second.low, move.second.high):
         restore_leg(row, max(position, 0))
-    if heir:
-        enter_ring(row, visit_at(row, move.dropped), heir)
+    if taker:
+        enter_ring(row, visit_at(row, move.dropped), taker)
 
 
 @inline
 def try_move(row: Row, proposed: Move) -> bool:
-    """Whether loads were found for a move that adds no visit, or one at its first site. If so the ports are joined."""
-    row.state[LOGGED] = row.state[JOINED] = heir = 0
+    """Whether loads were found; if so the ports stay joined. Only the first splice may add a visit."""
+    row.state[LOGGED] = row.state[JOINED] = taker = 0
     move = with_new_visits_placed(row, proposed)
     if proposed.first.content == NEW_VISIT:
         create_visit(row, proposed.first, move.first.head)
     dropped = visit_at(row, move.dropped)
     if row.sibling[dropped] != dropped:
-        heir = leave_ring(row, dropped)
-        row.excess[heir] = take_of(row, dropped)
-    join_site(row, move.first)
-    join_site(row, move.second)
-    if mend(row, move, heir):
+        taker = leave_ring(row, dropped)
+        row.excess[taker] = take_of(row, dropped)
+    join_splice(row, move.first)
+    join_splice(row, move.second)
+    if repair_loads(row, move, taker):
         if dropped:
-            row.anchor[row.slot[dropped]] = heir
-        if heir:
-            bound_takes(row, heir)
+            row.representative[row.station[dropped]] = taker
+        if taker:
+            bound_takes(row, taker)
         if proposed.first.content == NEW_VISIT:
-            row.anchor[proposed.first.head] = visit_at(row, move.first.head)
+            row.representative[proposed.first.head] = visit_at(row, move.first.head)
         return True
-    undo(row, move, heir)
+    undo(row, move, taker)
     if proposed.first.content == NEW_VISIT:
         bound_takes(row, leave_ring(row, visit_at(row, move.first.head)))
     return False
@@ -189,5 +196,5 @@ def apply_move(row: Row, legs: Legs, move: Move) -> None:
     """Finish a move that `try_move` has accepted."""
     for index in range(row.state[JOINED]):
         measure_leg(row, legs, row.joined[2 * index])
-    measure_skew(row, legs, reorder(row, with_new_visits_placed(row, move)))
+    measure_reversal_sum(row, legs, reorder(row, with_new_visits_placed(row, move)))
     row.state[EFFORT] += row.state[LENGTH] >> 7

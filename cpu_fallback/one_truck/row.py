@@ -1,8 +1,11 @@
-"""A route while a kernel works on it.
+"""A route and its loads, laid out so that a move changes only the few visits that it touches.
 
-Visits keep their numbers as they move: 0 and 1 are the two ends, which stay put. Visit v has the ports 2v and
-2v + 1, and a leg joins two ports. Loads belong to ports, so turning a stretch round changes none of them.
-Each station on the row has a slot, numbered after its first visit.
+Visits keep their numbers as they move: 0 and 1 are the two ends, which stay put. Visit v has the two ports 2v and
+2v + 1, and a leg joins a port to its mate. A port's residual capacity is how many more bikes could flow out of it:
+truck - load in the direction of driving, and load against it. So a leg's two residuals add up to the truck's capacity,
+and reversing a stretch changes none of them: each load L on it just becomes truck - L.
+
+A station's index in the row is the number that its first visit had when the row was laid out.
 """
 
 from typing import NamedTuple
@@ -10,9 +13,9 @@ from typing import NamedTuple
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline, long_span, span
 from gpu_psmsbr.cpu_fallback.common.travel import leg_cost
 from gpu_psmsbr.search.common.city import Legs
-from gpu_psmsbr.search.one_truck.job import WORDS_PER_VISIT, Routes, Stations
+from gpu_psmsbr.search.one_truck.job import WORDS_PER_VISIT, RouteMatrix, Stations
 
-LENGTH, STAMP, QUEUED, LOGGED, JOINED, EFFORT, STORES, FOCUS = range(8)
+LENGTH, STAMP, QUEUED, LOGGED, JOINED, EFFORT, PREEMPTS, FOCUS = range(8)
 
 
 class Row(NamedTuple):
@@ -23,24 +26,24 @@ class Row(NamedTuple):
     # By position.
     order: Ints  # the port by which the truck leaves; past the end, ports of unused visits
     spare: Ints
-    skew: Ints  # what driving backwards from here to the start would add to the cost
+    reversal_sum: Ints  # what driving backwards from here to the start would add to the cost
     # By port.
     mate: Ints
-    room: Ints  # how many more bikes could leave this way: free space ahead, the load behind
+    residual: Ints  # how many more bikes could leave this way: free space ahead, the load behind
     leg: Ints
     # By visit.
-    place: Ints
+    position: Ints
     node: Ints
-    slot: Ints
+    station: Ints
     sibling: Ints  # a ring through the station's visits
     excess: Ints  # bikes picked up that the truck does not carry yet
     least: Ints  # bounds on what the visit can pick up
     most: Ints
     seen: Ints
-    # By slot.
-    station: Ints
-    anchor: Ints  # one of its visits, or 0
-    opening: Ints
+    # By station.
+    station_node: Ints
+    representative: Ints  # one of its visits, or 0
+    opening_stock: Ints
     net: Ints  # what its visits pick up in all
     docks: Ints  # 0 unless it may lend or hold bikes
     # For flow repair.
@@ -51,9 +54,9 @@ class Row(NamedTuple):
 
 
 @inline
-def place_row(scratch: Ints, truck: int, width: int, queue: int, log: int, symmetric: int) -> Row:
-    skews = 0 if symmetric else width
-    base = 2 * skews
+def lay_out_row(scratch: Ints, truck: int, width: int, queue: int, log: int, symmetric: int) -> Row:
+    sums = 0 if symmetric else width
+    base = 2 * sums
     rest = base + WORDS_PER_VISIT * width
     return Row(
         truck,
@@ -62,21 +65,21 @@ def place_row(scratch: Ints, truck: int, width: int, queue: int, log: int, symme
         log,
         order=span(scratch, base, width),
         spare=span(scratch, base + width, width),
-        skew=long_span(scratch, 0, skews),
+        reversal_sum=long_span(scratch, 0, sums),
         mate=span(scratch, base + 2 * width, 2 * width),
-        room=span(scratch, base + 4 * width, 2 * width),
+        residual=span(scratch, base + 4 * width, 2 * width),
         leg=span(scratch, base + 6 * width, 2 * width),
-        place=span(scratch, base + 8 * width, width),
+        position=span(scratch, base + 8 * width, width),
         node=span(scratch, base + 9 * width, width),
-        slot=span(scratch, base + 10 * width, width),
+        station=span(scratch, base + 10 * width, width),
         sibling=span(scratch, base + 11 * width, width),
         excess=span(scratch, base + 12 * width, width),
         least=span(scratch, base + 13 * width, width),
         most=span(scratch, base + 14 * width, width),
         seen=span(scratch, base + 15 * width, width),
-        station=span(scratch, base + 16 * width, width),
-        anchor=span(scratch, base + 17 * width, width),
-        opening=span(scratch, base + 18 * width, width),
+        station_node=span(scratch, base + 16 * width, width),
+        representative=span(scratch, base + 17 * width, width),
+        opening_stock=span(scratch, base + 18 * width, width),
         net=span(scratch, base + 19 * width, width),
         docks=span(scratch, base + 20 * width, width),
         queue=span(scratch, rest + 16, 5 * queue),
@@ -94,7 +97,7 @@ def visit_at(row: Row, position: int) -> int:
 @inline
 def take_of(row: Row, visit: int) -> int:
     """What the visit picks up; negative for a drop-off."""
-    return row.truck - row.room[2 * visit] - row.room[2 * visit + 1] + row.excess[visit]
+    return row.truck - row.residual[2 * visit] - row.residual[2 * visit + 1] + row.excess[visit]
 
 
 @inline
@@ -104,62 +107,64 @@ def first_number(position: int, length: int) -> int:
 
 
 @inline
-def slot_cell(row: Row, node: int) -> int:
-    """Where `node`'s slot is, or would go, in the hash table that borrows `room` until loads are set."""
+def station_cell(row: Row, node: int) -> int:
+    """The cell for `node` in a hash table of stations, which borrows `residual` until loads are set."""
     cell = (((node * 0x9E3779B1) & 0xFFFFFFFF) * 2 * row.width) >> 32
-    while row.room[cell] >= 0 and row.station[row.room[cell]] != node:
+    while row.residual[cell] >= 0 and row.station_node[row.residual[cell]] != node:
         cell = cell + 1 if cell + 1 < 2 * row.width else 0
     return cell
 
 
 @inline
-def link_visits(row: Row, length: int, slots: int) -> None:
-    """Lay out the route whose nodes are in `station`, by `first_number`; those from `length` on are not visited."""
+def link_visits(row: Row, length: int, station_count: int) -> None:
+    """Link the nodes in `station_node`, indexed by `first_number`; those from `length` on are not visited."""
     for index in range(8):
         row.state[index] = 0
     row.state[LENGTH] = length
     for position in range(row.width):
         visit = first_number(position, length) if position < length else position
         row.order[position] = 2 * visit + 1
-        row.place[visit] = position
+        row.position[visit] = position
         row.sibling[visit] = visit
         row.excess[visit] = row.seen[visit] = 0
-        row.room[2 * visit] = row.room[2 * visit + 1] = -1
+        row.residual[2 * visit] = row.residual[2 * visit + 1] = -1
     for position in range(length - 1):
         port, mate = row.order[position], row.order[position + 1] ^ 1
         row.mate[port], row.mate[mate] = mate, port
-    for index in range(2, slots + 2):
-        slot = index if index < slots else index - slots  # an end stands for its station only if nothing else does
-        cell = slot_cell(row, row.station[slot])
-        if row.room[cell] < 0:
-            row.room[cell] = slot
-        row.node[slot] = row.station[slot]
-        row.slot[slot] = slot if slot < 2 else row.room[cell]
-        row.anchor[slot] = slot if slot < length and row.slot[slot] == slot else 0
+    for index in range(2, station_count + 2):
+        station = (
+            index if index < station_count else index - station_count
+        )  # an end stands for its station only if nothing else does
+        cell = station_cell(row, row.station_node[station])
+        if row.residual[cell] < 0:
+            row.residual[cell] = station
+        row.node[station] = row.station_node[station]
+        row.station[station] = station if station < 2 else row.residual[cell]
+        row.representative[station] = station if station < length and row.station[station] == station else 0
     for visit in range(length - 1, 1, -1):
-        slot = row.slot[visit]
-        if slot != visit:
-            row.sibling[visit], row.sibling[slot] = row.sibling[slot], visit
+        station = row.station[visit]
+        if station != visit:
+            row.sibling[visit], row.sibling[station] = row.sibling[station], visit
 
 
 @inline
 def set_load(row: Row, position: int, load: int) -> None:
-    row.room[row.order[position]] = row.truck - load
-    row.room[row.order[position + 1] ^ 1] = load
+    row.residual[row.order[position]] = row.truck - load
+    row.residual[row.order[position + 1] ^ 1] = load
 
 
 @inline
 def close_ends(row: Row) -> None:
     """No bike passes an end. For the screen, the first end caps the load and the last one asks for no more."""
-    row.room[0] = row.room[3] = 0
-    row.least[0] = row.most[0] = -row.room[1]
-    row.least[1] = row.most[1] = row.truck - row.room[2]
+    row.residual[0] = row.residual[3] = 0
+    row.least[0] = row.most[0] = -row.residual[1]
+    row.least[1] = row.most[1] = row.truck - row.residual[2]
 
 
 @inline
-def loosest_takes(row: Row, slot: int) -> tuple[int, int]:
+def loosest_takes(row: Row, station: int) -> tuple[int, int]:
     """The bounds on one of a station's visits, however many it has."""
-    net, docks = row.net[slot], row.docks[slot]
+    net, docks = row.net[station], row.docks[station]
     return max(-docks if docks else min(net, 0), -row.truck), min(docks if docks else max(net, 0), row.truck)
 
 
@@ -169,40 +174,40 @@ def bound_takes(row: Row, member: int) -> None:
     others, visit = 0, row.sibling[member]
     while visit != member:
         others, visit = others + 1, row.sibling[visit]
-    slot = row.slot[member]
-    least, most = loosest_takes(row, slot)
-    least, most = max(least, row.net[slot] - others * most), min(most, row.net[slot] - others * least)
+    station = row.station[member]
+    least, most = loosest_takes(row, station)
+    least, most = max(least, row.net[station] - others * most), min(most, row.net[station] - others * least)
     for _ in range(others + 1):
         row.least[visit], row.most[visit] = least, most
         visit = row.sibling[visit]
 
 
 @inline
-def read_loads(row: Row, routes: Routes, first: int) -> None:
+def read_loads(row: Row, routes: RouteMatrix, first: int) -> None:
     length = row.state[LENGTH]
     for position in range(length - 1):
         set_load(row, position, routes.loads[first + position])
     close_ends(row)
-    row.opening[0], row.opening[1] = routes.stocks[first], routes.stocks[first + length - 1]
+    row.opening_stock[0], row.opening_stock[1] = routes.stocks[first], routes.stocks[first + length - 1]
 
 
 @inline
-def open_slot(row: Row, stations: Stations, slot: int, stock_after: int, may_store: bool) -> None:
-    """`stock_after` follows the slot's first visit. A station that already lends or holds bikes may go on."""
+def open_station(row: Row, stations: Stations, station: int, stock_after: int, may_preempt: bool) -> None:
+    """`stock_after` follows the station's first visit. A station that already lends or holds bikes may go on."""
     net = handled = 0
-    visit = slot
-    while row.anchor[slot]:
+    visit = station
+    while row.representative[station]:
         net, handled = net + take_of(row, visit), handled + abs(take_of(row, visit))
         visit = row.sibling[visit]
-        if visit == slot:
+        if visit == station:
             break
-    row.net[slot] = net
-    row.opening[slot] = stock_after + (take_of(row, slot) if row.anchor[slot] else 0)
-    row.docks[slot] = stations.capacity[row.station[slot]] if may_store or handled != abs(net) else 0
-    if row.docks[slot]:
-        row.state[STORES] = 1
-    if row.anchor[slot]:
-        bound_takes(row, slot)
+    row.net[station] = net
+    row.opening_stock[station] = stock_after + (take_of(row, station) if row.representative[station] else 0)
+    row.docks[station] = stations.capacity[row.station_node[station]] if may_preempt or handled != abs(net) else 0
+    if row.docks[station]:
+        row.state[PREEMPTS] = 1
+    if row.representative[station]:
+        bound_takes(row, station)
 
 
 @inline
@@ -214,13 +219,13 @@ def measure_leg(row: Row, legs: Legs, port: int) -> None:
 
 
 @inline
-def measure_skew(row: Row, legs: Legs, first: int) -> None:
+def measure_reversal_sum(row: Row, legs: Legs, first: int) -> None:
     if not legs.symmetric:
-        row.skew[0] = 0
-        skew = row.skew[first]
+        row.reversal_sum[0] = 0
+        reversal_sum = row.reversal_sum[first]
         for position in range(first + 1, row.state[LENGTH]):
-            skew += row.leg[row.order[position] ^ 1] - row.leg[row.order[position - 1]]
-            row.skew[position] = skew
+            reversal_sum += row.leg[row.order[position] ^ 1] - row.leg[row.order[position - 1]]
+            row.reversal_sum[position] = reversal_sum
 
 
 @inline
@@ -229,20 +234,20 @@ def measure_route(row: Row, legs: Legs) -> int:
     for position in range(row.state[LENGTH] - 1):
         measure_leg(row, legs, row.order[position])
         cost += row.leg[row.order[position]]
-    measure_skew(row, legs, 0)
+    measure_reversal_sum(row, legs, 0)
     return cost
 
 
 @inline
-def write_route(row: Row, routes: Routes, index: int, width: int, cost: int) -> None:
+def write_route(row: Row, routes: RouteMatrix, index: int, width: int, cost: int) -> None:
     length, first = row.state[LENGTH], index * width
     routes.lengths[index], routes.costs[index] = length, cost
-    for slot in range(row.width):
-        row.spare[slot] = row.opening[slot]
+    for station in range(row.width):
+        row.spare[station] = row.opening_stock[station]
     for position in range(length):
         visit = visit_at(row, position)
         if visit >= 2:
-            row.spare[row.slot[visit]] -= take_of(row, visit)
+            row.spare[row.station[visit]] -= take_of(row, visit)
         routes.nodes[first + position] = row.node[visit]
-        routes.loads[first + position] = row.truck - row.room[row.order[position]] if visit != 1 else 0
-        routes.stocks[first + position] = row.spare[row.slot[visit]]
+        routes.loads[first + position] = row.truck - row.residual[row.order[position]] if visit != 1 else 0
+        routes.stocks[first + position] = row.spare[row.station[visit]]

@@ -5,7 +5,7 @@ import numpy as np
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, entry, inline, raw
 from gpu_psmsbr.cpu_fallback.common.randomness import below, draw, row_stream
 from gpu_psmsbr.cpu_fallback.common.row_counter import next_row
-from gpu_psmsbr.search.one_truck.job import BEGUN, AnnealJob, AnnealParams, Routes
+from gpu_psmsbr.search.one_truck.job import BEGUN, AnnealJob, AnnealParams, RouteMatrix
 
 
 @inline
@@ -19,7 +19,7 @@ def cheapest(costs: Ints, first: int, count: int) -> int:
 
 
 @inline
-def copy_visits(source: Routes, first: int, target: Routes, to: int, count: int) -> None:
+def copy_visits(source: RouteMatrix, first: int, target: RouteMatrix, to: int, count: int) -> None:
     for offset in range(count):
         target.nodes[to + offset] = source.nodes[first + offset]
         target.loads[to + offset] = source.loads[first + offset]

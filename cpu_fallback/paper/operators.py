@@ -5,7 +5,7 @@ The row has MOST_ADDED visits to Addbuff's station waiting past its end. An inva
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline
 from gpu_psmsbr.cpu_fallback.common.randomness import below
-from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, no_site, one_site, two_sites
+from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, no_splice, one_splice, two_splices
 from gpu_psmsbr.cpu_fallback.one_truck.operators import Aim, emptied, exchange, relocate, reverse, visiting
 from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, visit_at
 from gpu_psmsbr.search.one_truck.job import Stations
@@ -33,11 +33,11 @@ def aim_behind(here: int, there: int) -> Aim:
 @inline
 def addbuff(row: Row, leg: int, other_leg: int) -> Move:
     """A station that is not on the route is visited on both legs."""
-    slot = row.slot[row.state[LENGTH]]
-    site = visiting(emptied(leg, leg), slot)
-    if slot < row.state[LENGTH]:
-        return one_site(site, 0, True)
-    return two_sites(site, visiting(emptied(other_leg, other_leg), slot), 0, other_leg < row.state[LENGTH] - 1)
+    station = row.station[row.state[LENGTH]]
+    splice = visiting(emptied(leg, leg), station)
+    if station < row.state[LENGTH]:
+        return one_splice(splice, 0, True)
+    return two_splices(splice, visiting(emptied(other_leg, other_leg), station), 0, other_leg < row.state[LENGTH] - 1)
 
 
 @inline
@@ -70,7 +70,7 @@ def suppression(row: Row, stations: Stations, bits: int) -> Move:
         row.spare[count] = position
         count += is_suppressible(row, stations, position)
     position = row.spare[any_of(bits, 0, count)] if count else 0
-    return one_site(emptied(position - 1, position), position, count > 0)
+    return one_splice(emptied(position - 1, position), position, count > 0)
 
 
 @inline
@@ -82,7 +82,7 @@ def mutation(row: Row, stations: Stations, operator: int, bits: int) -> Move:
     if operator == SUPPRESSION:
         return suppression(row, stations, bits)
     if visits <= (operator if operator <= OR_OPT3 else 1):
-        return one_site(no_site(), 0, False)
+        return one_splice(no_splice(), 0, False)
     if operator <= OR_OPT3:
         first = any_of(bits, 1, visits - operator + 1)
         return or_opt(first, operator, another_of(bits, 1, visits + 1, first))

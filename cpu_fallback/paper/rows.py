@@ -1,7 +1,7 @@
 """Routes on their way between P-SMSBR's matrix and a `Row`."""
 
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline, outline, span
-from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, first_number, link_visits, place_row, visit_at
+from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, first_number, lay_out_row, link_visits, visit_at
 from gpu_psmsbr.search.paper.job import MOST_ADDED, PaperJob
 
 
@@ -22,16 +22,16 @@ def copy_route(job: PaperJob, source: int, target: int) -> None:
 def row_for(job: PaperJob, index: int, scratch: Ints) -> Row:
     """With room for any mutant of that route, and a queue that makes its feasibility exact."""
     width = job.lengths[index] + MOST_ADDED
-    return place_row(scratch, job.truck, width, width, 0, job.legs.symmetric)
+    return lay_out_row(scratch, job.truck, width, width, 0, job.legs.symmetric)
 
 
 @outline
 def read_route(row: Row, nodes: Ints, length: int, waiting: int) -> None:
     """The rest of the row is filled with visits to the node `waiting`, which are not on the route."""
     for position in range(length):
-        row.station[first_number(position, length)] = nodes[position]
+        row.station_node[first_number(position, length)] = nodes[position]
     for visit in range(length, row.width):
-        row.station[visit] = waiting
+        row.station_node[visit] = waiting
     link_visits(row, length, row.width)
 
 

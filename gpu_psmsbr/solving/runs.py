@@ -85,9 +85,9 @@ def _search_for(instance: Instance, settings: Settings) -> Callable[[Instance, B
         paper = paper if settings.generations is None else replace(paper, maxgen=settings.generations)
         return lambda instance, backend, start: PaperSearch(instance, backend, start, paper)
     if instance.is_full_service:
-        from gpu_psmsbr.search.one_truck.search import AnnealSearch
+        from gpu_psmsbr.search.one_truck.search import OneTruckSearch
 
-        return AnnealSearch
+        return OneTruckSearch
     from gpu_psmsbr.search.fleet.search import FleetSearch
 
     return FleetSearch

@@ -8,15 +8,15 @@
 struct Chain {
     Legs legs;
     short* near;
-    const int* reach;
+    const int* temperature_scale;
     int temperature;
     long long stream;
 };
 
 // The Metropolis test. A new visit pays a fee, or twin stations would breed visits for free. Per lane.
 INLINE bool is_affordable(const Row& row, const Chain& chain, const Move& move, long long cost, long long bits) {
-    long long reach = __ldg(chain.reach + row.node[visit_at(row, aimed_position(row, bits))]);
-    long long temperature = reach * chain.temperature >> (TEMPERATURE_SHIFT - FRACTION_BITS);
+    long long temperature_scale = __ldg(chain.temperature_scale + row.node[visit_at(row, aimed_position(row, bits))]);
+    long long temperature = temperature_scale * chain.temperature >> (TEMPERATURE_SHIFT - FRACTION_BITS);
     long long fee = move.first.content == NEW_VISIT ? temperature / 4 + 1 : 0;
     return move.valid && cost * (1 << FRACTION_BITS) + fee <= threshold(bits, temperature);
 }
@@ -59,8 +59,8 @@ INLINE bool would_wait(const AnnealJob& job, const AnnealParams& params) {
 INLINE void anneal(const AnnealJob& job, const AnnealParams& params, int index, int* scratch) {
     int width = params.draft_width;
     long long stream = row_stream(job.seed, params.generation, index);
-    Row row = place_row(scratch, job.truck, width, ANNEAL_QUEUE, ANNEAL_LOG, job.legs.symmetric);
-    Chain chain{job.legs, job.near + (long long)index * width * NEAR, job.reach, params.temperature, stream};
+    Row row = lay_out_row(scratch, job.truck, width, ANNEAL_QUEUE, ANNEAL_LOG, job.legs.symmetric);
+    Chain chain{job.legs, job.near + (long long)index * width * NEAR, job.temperature_scale, params.temperature, stream};
     open_window(job, params, index, row, chain.near, draw(stream, -2));
     long long cost = measure_route(row, chain.legs), record = params.keeps_records ? job.elite.costs[0] : 0;
     int due = min((long long)params.effort * (row.length - 2), (long long)params.most_effort), batch = 0;
@@ -71,7 +71,7 @@ INLINE void anneal(const AnnealJob& job, const AnnealParams& params, int index, 
         row.focus = (first_focus + batch / BATCHES_PER_FOCUS) % (row.length - 2);
         // Whichever visit stands for a station is the one that moves aim at, so they take turns.
         int visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.length - 2));
-        if (row.sibling[visit] != visit) write_once([&] { row.anchor[row.slot[visit]] = visit; });
+        if (row.sibling[visit] != visit) write_once([&] { row.representative[row.station[visit]] = visit; });
         cost = run_batch(row, chain, job.operators[batch % job.operator_count], (long long)batch * LANES, cost);
         ++batch;
         if (cost < record) write_route(row, job.records, index, width, record = cost);

@@ -20,16 +20,16 @@ INLINE double route_cost(const EvaluateJob& job, const Row& row) {
 
 // The depot is visited next to both ends, where the truck may load or unload at no cost.
 INLINE void evaluate(const EvaluateJob& job, const NoParams&, int index, int* scratch) {
-    Row row = place_row(scratch, job.truck, job.width + 4, job.width + 4, 0, 1);
+    Row row = lay_out_row(scratch, job.truck, job.width + 4, job.width + 4, 0, 1);
     int length = 3;
     for (int first = 0; first < job.width; first += LANES) {
         long long node = first + lane() < job.width ? node_in(job, (long long)index * job.width + first + lane()) : -1;
         if (vote(node >= job.nodes)) return write_once([&] { atomicMax(job.strays, 1); });
         unsigned kept = vote(node >= 0);
-        if (node >= 0) row.station[length + votes_before_mine(kept)] = node;
+        if (node >= 0) row.station_node[length + votes_before_mine(kept)] = node;
         length += __popc(kept);
     }
-    write_each(0, 4, [&](int end) { row.station[end < 3 ? end : length] = 0; });
+    write_each(0, 4, [&](int end) { row.station_node[end < 3 ? end : length] = 0; });
     link_visits(row, length + 1, length + 1);
     double cost = job.tabulated ? route_cost(job, row) : 0;
     bool feasible = cost <= COSTLIEST_ROUTE && find_loads(row, job.stations, job.unbalanced);

@@ -1,7 +1,8 @@
-// Augmenting paths, which carry a visit's excess to a visit that lacks bikes.
+// Augmenting paths in the residual graph, each from a visit with an excess to one with a deficit.
 //
-// A path runs along legs, and jumps between visits to one station. Only legs need updating, since a visit's take
-// follows from its ports and its excess. With a queue as long as the row, the search is exact.
+// The graph has an arc out of each port, and arcs between the visits to one station, along which a path jumps: one visit
+// picks up less and the other more. Only legs need updating, since a visit's take follows from its ports and its excess.
+// The search is breadth-first in jumps. With a queue as long as the row, it finds a path whenever there is one.
 // The warp takes up to 32 legs at a stride, and finds the very path that the CPU finds leg by leg.
 #include "one_truck/moves.cuh"
 
@@ -9,23 +10,23 @@
 enum { VISIT, PARENT, PORT, COUNT, AMOUNT };
 
 // A visit's place among its station's visits. `earlier` and `later` are -1 where there is none.
-struct Turn {
+struct VisitOrder {
     int earlier, later, stock_before;
 };
 
-INLINE Turn turn_of(Row& row, const Move& move, int visit) {
+INLINE VisitOrder order_at_station(Row& row, const Move& move, int visit) {
     long long rank = rank_after(row, move, visit), earlier_rank = -1, later_rank = 1ll << 62;
-    Turn turn{-1, -1, row.opening[row.slot[visit]]};
+    VisitOrder order{-1, -1, row.opening_stock[row.station[visit]]};
     for (int other = row.sibling[visit]; other != visit; other = row.sibling[other], ++row.effort) {
         long long other_rank = rank_after(row, move, other);
         if (other_rank < rank) {
-            turn.stock_before -= take_of(row, other);
-            if (other_rank > earlier_rank) turn.earlier = other, earlier_rank = other_rank;
+            order.stock_before -= take_of(row, other);
+            if (other_rank > earlier_rank) order.earlier = other, earlier_rank = other_rank;
         } else if (other_rank < later_rank) {
-            turn.later = other, later_rank = other_rank;
+            order.later = other, later_rank = other_rank;
         }
     }
-    return turn;
+    return order;
 }
 
 // This lane's leg leaves by `port`, and the way goes on by `next`. It holds for the first `legs` lanes.
@@ -35,7 +36,7 @@ struct Stride {
 
 // Links follow the old order except at a move's joins, so each lane guesses its leg from that, and all compare.
 INLINE Stride stride_from(const Row& row, int port) {
-    int position = row.place[port >> 1], backward = row.order[position] != port;
+    int position = row.position[port >> 1], backward = row.order[position] != port;
     position += backward ? -lane() : lane();
     bool inside = lane() == 0 || (position >= 0 && position < row.length);
     int mine = inside ? row.order[position] ^ backward : port, next = row.mate[mine] ^ 1;
@@ -47,8 +48,8 @@ INLINE void shift_load(const Row& row, int port, int count, int amount) {
     while (count > 0) {
         Stride stride = stride_from(row, port);
         write_each(0, min(count, stride.legs), [&](int) {
-            row.room[stride.port] -= amount;
-            row.room[stride.next ^ 1] += amount;
+            row.residual[stride.port] -= amount;
+            row.residual[stride.next ^ 1] += amount;
         });
         port = from_lane(stride.next, stride.legs - 1);
         count -= stride.legs;
@@ -99,16 +100,16 @@ struct Arrival {
 // Look both ways along the route from `origin`.
 INLINE Arrival spread(Row& row, int origin, int parent, int most) {
     if (row.excess[origin] < 0) return {origin, parent, 0, 0, most};
-    enqueue(row, lane() == 0, parent < 0 || row.docks[row.slot[origin]], origin, parent, 0, 0, most);
+    enqueue(row, lane() == 0, parent < 0 || row.docks[row.station[origin]], origin, parent, 0, 0, most);
     for (int start = 2 * origin + 1; start >= 2 * origin; --start) {
         int port = start, count = 0, amount = most;
-        while (row.room[port] > 0) {
+        while (row.residual[port] > 0) {
             Stride stride = stride_from(row, port);
-            int room = row.room[stride.port], visit = stride.next >> 1;
-            int open = lanes_before_first(lane() >= stride.legs || room <= 0);
+            int residual = row.residual[stride.port], visit = stride.next >> 1;
+            int open = lanes_before_first(lane() >= stride.legs || residual <= 0);
             int fresh = lanes_before_first(lane() >= open || row.seen[visit] == row.stamp);
             int sink = lanes_before_first(lane() < fresh && row.excess[visit] < 0);
-            amount = min(amount, running_min(room));
+            amount = min(amount, running_min(residual));
             if (sink < LANES) return {from_lane(visit, sink), parent, start, count + sink + 1, from_lane(amount, sink)};
             enqueue(row, lane() < fresh, true, visit, parent, start, count + lane() + 1, amount);
             if (fresh < stride.legs) break;
@@ -121,17 +122,17 @@ INLINE Arrival spread(Row& row, int origin, int parent, int most) {
 // Leave bikes at the entry's station, for another visit to take.
 INLINE Arrival jump_from(Row& row, const Move& move, int entry) {
     int visit = row.queue[5 * entry + VISIT], amount = row.queue[5 * entry + AMOUNT];
-    int docks = row.docks[row.slot[visit]], take = take_of(row, visit);
+    int docks = row.docks[row.station[visit]], take = take_of(row, visit);
     if (!docks && take <= row.least[visit]) return {};
-    Turn turn = docks ? turn_of(row, move, visit) : Turn{-1, -1, 0};
+    VisitOrder order = docks ? order_at_station(row, move, visit) : VisitOrder{-1, -1, 0};
     for (int other = row.sibling[visit]; other != visit; other = row.sibling[other]) {
         ++row.effort;
-        int room = !docks                  ? min(take - row.least[visit], row.most[other] - take_of(row, other))
-                   : other == turn.later   ? docks - (turn.stock_before - take)
-                   : other == turn.earlier ? turn.stock_before
+        int residual = !docks                  ? min(take - row.least[visit], row.most[other] - take_of(row, other))
+                   : other == order.later   ? docks - (order.stock_before - take)
+                   : other == order.earlier ? order.stock_before
                                            : 0;
-        if (room > 0 && row.seen[other] != row.stamp) {
-            Arrival arrival = spread(row, other, entry, min(amount, room));
+        if (residual > 0 && row.seen[other] != row.stamp) {
+            Arrival arrival = spread(row, other, entry, min(amount, residual));
             if (arrival.amount) return arrival;
         }
     }

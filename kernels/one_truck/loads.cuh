@@ -2,15 +2,15 @@
 #include "one_truck/flow.cuh"
 
 // Give a station's surplus to its first visits, a truckload each. False if they are too few. Per lane.
-INLINE bool share_out(const Row& row, const Stations& stations, int slot) {
-    int node = row.station[slot], left = stations.bikes[node] - stations.target[node], visit = slot;
-    row.opening[slot] = stations.bikes[node], row.docks[slot] = stations.capacity[node], row.net[slot] = left;
+INLINE bool share_out(const Row& row, const Stations& stations, int station) {
+    int node = row.station_node[station], left = stations.bikes[node] - stations.target[node], visit = station;
+    row.opening_stock[station] = stations.bikes[node], row.docks[station] = stations.capacity[node], row.net[station] = left;
     do {
         row.excess[visit] = min(max(left, -row.truck), row.truck);
         row.least[visit] = row.most[visit] = 0;  // read only for a station with no docks
         left -= row.excess[visit];
         visit = row.sibling[visit];
-    } while (visit != slot);
+    } while (visit != station);
     return left == 0;
 }
 
@@ -20,14 +20,14 @@ INLINE bool find_loads(Row& row, const Stations& stations, int unbalanced) {
     close_ends(row);
     int served = 0;
     bool too_few = false;
-    write_each(0, row.length, [&](int slot) {
-        if (slot < 2) row.docks[slot] = 0;
-        if (slot < 2 || row.slot[slot] != slot) return;
-        too_few |= !share_out(row, stations, slot);
-        served += row.net[slot] != 0;
+    write_each(0, row.length, [&](int station) {
+        if (station < 2) row.docks[station] = 0;
+        if (station < 2 || row.station[station] != station) return;
+        too_few |= !share_out(row, stations, station);
+        served += row.net[station] != 0;
     });
     if (vote(too_few) || warp_sum(served) != unbalanced) return false;
-    Move unchanged = one_site(no_site(), 0, true);
+    Move unchanged = one_splice(no_splice(), 0, true);
     for (int visit = 2; visit < row.length; ++visit) {
         while (row.excess[visit] > 0) {
             row.effort = 0;  // it has no use here, and must not overflow

@@ -18,36 +18,36 @@ INLINE int aimed_position(const Row& row, long long bits) {
 }
 
 // Squaring favours the nearest.
-INLINE int near_slot(const Row& row, const short* near, int position, int byte) {
-    return near[row.slot[visit_at(row, position)] * NEAR + (byte * (byte + 256) * NEAR >> 17)];
+INLINE int near_station(const Row& row, const short* near, int position, int byte) {
+    return near[row.station[visit_at(row, position)] * NEAR + (byte * (byte + 256) * NEAR >> 17)];
 }
 
 INLINE int within_legs(const Row& row, int leg) { return min(max(leg, 0), row.length - 2); }
 
 INLINE Aim take_aim(const Row& row, const short* near, long long bits) {
     int here = aimed_position(row, bits);
-    int neighbour = near_slot(row, near, here, field(bits, 30, 8));
-    int anchor = row.anchor[neighbour];
-    int there = row.place[field(bits, 38, 1) ? row.sibling[anchor] : anchor];
+    int neighbour = near_station(row, near, here, field(bits, 30, 8));
+    int representative = row.representative[neighbour];
+    int there = row.position[field(bits, 38, 1) ? row.sibling[representative] : representative];
     int forward = field(bits, 39, 1), before = field(bits, 40, 1);
     return {here, 2 * forward - 1, here - forward, there, 1 - 2 * before, within_legs(row, there - before), neighbour};
 }
 
-INLINE Site emptied(int start, int end) { return {NOTHING, min(start, end), max(start, end), 0, 0}; }
+INLINE Splice emptied(int start, int end) { return {NOTHING, min(start, end), max(start, end), 0, 0}; }
 
 // With the stretch between the legs `start` and `end`; its `start` end comes first if `side` is 1, else last.
-INLINE Site filled(Site site, int start, int end, int direction, int side) {
+INLINE Splice filled(Splice splice, int start, int end, int direction, int side) {
     int leader = start + (direction > 0), trailer = end + (direction < 0);
     int head = side > 0 ? leader : trailer;
-    return {STRETCH, site.low, site.high, head, leader + trailer - head};
+    return {STRETCH, splice.low, splice.high, head, leader + trailer - head};
 }
 
-INLINE Site visiting(Site site, int slot) { return {NEW_VISIT, site.low, site.high, slot, slot}; }
+INLINE Splice visiting(Splice splice, int station) { return {NEW_VISIT, splice.low, splice.high, station, station}; }
 
 // Not the stations of the row's ends, and not twice running.
-INLINE bool may_visit(const Row& row, Site site) {
-    int before = row.slot[visit_at(row, site.low)], after = row.slot[visit_at(row, site.high + 1)];
-    return site.head >= 2 && site.head != before && site.head != after && row.length < row.width;
+INLINE bool may_visit(const Row& row, Splice splice) {
+    int before = row.station[visit_at(row, splice.low)], after = row.station[visit_at(row, splice.high + 1)];
+    return splice.head >= 2 && splice.head != before && splice.head != after && row.length < row.width;
 }
 
 INLINE bool may_drop(const Row& row, int position) {
@@ -56,7 +56,7 @@ INLINE bool may_drop(const Row& row, int position) {
 }
 
 INLINE int picked_up(const Row& row, int start, int end, int direction) {
-    return direction * (row.room[row.order[start]] - row.room[row.order[end]]);
+    return direction * (row.residual[row.order[start]] - row.residual[row.order[end]]);
 }
 
 // The leg that ends a stretch which picks up `net` in all, or as near as can be.
@@ -84,8 +84,8 @@ INLINE int longest_leg(const Row& row, int position) {
 INLINE int anywhere(const Row& row, long long bits) { return 1 + below(bits, 50, 13, row.length - 2); }
 
 INLINE Move reverse(int start, int end) {
-    Site site = emptied(start, end);
-    return one_site({STRETCH, site.low, site.high, site.high, site.low + 1}, 0, site.high - site.low >= 2);
+    Splice splice = emptied(start, end);
+    return one_splice({STRETCH, splice.low, splice.high, splice.high, splice.low + 1}, 0, splice.high - splice.low >= 2);
 }
 
 // Two long legs trade ends. The second is sought at the neighbour, two far neighbours on, or anywhere.
@@ -93,13 +93,13 @@ INLINE Move reverse_long(const Row& row, const short* near, Aim aim, long long b
     int further = near[aim.neighbour * NEAR + NEAR - 1 - field(bits, 41, 3)];
     further = near[further * NEAR + NEAR - 1 - field(bits, 44, 3)];
     int choice = below(bits, 47, 3, 3);
-    int there = choice == 0 ? aim.there : choice == 1 ? row.place[row.anchor[further]] : anywhere(row, bits);
+    int there = choice == 0 ? aim.there : choice == 1 ? row.position[row.representative[further]] : anywhere(row, bits);
     return reverse(longest_leg(row, aim.here), longest_leg(row, there));
 }
 
 INLINE Move relocate(Aim aim, int end, int leg) {
-    Site arrival = filled(emptied(leg, leg), aim.start, end, aim.direction, aim.side);
-    return two_sites(emptied(aim.start, end), arrival, 0, true);
+    Splice arrival = filled(emptied(leg, leg), aim.start, end, aim.direction, aim.side);
+    return two_splices(emptied(aim.start, end), arrival, 0, true);
 }
 
 INLINE Move relocate_level(const Row& row, Aim aim, long long bits, int leg) {
@@ -110,7 +110,7 @@ INLINE Move relocate_level(const Row& row, Aim aim, long long bits, int leg) {
 INLINE Move relocate_long(const Row& row, const short* near, Aim aim, long long bits) {
     int closes_gap = field(bits, 55, 1);
     int partner = closes_gap ? aim.here - aim.direction : aim.beside + (aim.side > 0);
-    int position = row.place[row.anchor[near_slot(row, near, partner, field(bits, 47, 8))]];
+    int position = row.position[row.representative[near_station(row, near, partner, field(bits, 47, 8))]];
     int end = within_legs(row, position - ((aim.direction > 0) == closes_gap));
     Move move = relocate(aim, end, aim.beside);
     return {move.first, move.second, 0, move.valid && (end - aim.start) * aim.direction > 0};
@@ -118,33 +118,33 @@ INLINE Move relocate_long(const Row& row, const short* near, Aim aim, long long 
 
 // The stretch led by `here` changes places with the one from `beside` to `other_end`.
 INLINE Move exchange(Aim aim, int end, int other_end, int turn) {
-    Site outward = filled(emptied(aim.beside, other_end), aim.start, end, aim.direction, aim.side);
-    Site inward = filled(emptied(aim.start, end), aim.beside, other_end, aim.side, aim.direction * turn);
-    return two_sites(inward, outward, 0, other_end != aim.beside);
+    Splice outward = filled(emptied(aim.beside, other_end), aim.start, end, aim.direction, aim.side);
+    Splice inward = filled(emptied(aim.start, end), aim.beside, other_end, aim.side, aim.direction * turn);
+    return two_splices(inward, outward, 0, other_end != aim.beside);
 }
 
 // Relocate, and put in the gap a new visit, which can take over the load.
 INLINE Move refill(const Row& row, const short* near, Aim aim, long long bits) {
     Move move = relocate(aim, stretch_end(row, aim, bits, 2), aim.beside);
-    int other = near_slot(row, near, aim.here, field(bits, 47, 8));
-    Site gap = visiting(move.first, field(bits, 55, 1) ? aim.neighbour : other);
+    int other = near_station(row, near, aim.here, field(bits, 47, 8));
+    Splice gap = visiting(move.first, field(bits, 55, 1) ? aim.neighbour : other);
     return {gap, move.second, 0, move.valid && may_visit(row, gap)};
 }
 
 // Relocate onto a visit that its station can spare.
 INLINE Move displace(const Row& row, Aim aim, int end) {
-    Site site = emptied(aim.beside, within_legs(row, aim.beside + aim.side));
-    Site arrival = filled(site, aim.start, end, aim.direction, aim.side);
-    return two_sites(emptied(aim.start, end), arrival, site.high, site.high > site.low && may_drop(row, site.high));
+    Splice splice = emptied(aim.beside, within_legs(row, aim.beside + aim.side));
+    Splice arrival = filled(splice, aim.start, end, aim.direction, aim.side);
+    return two_splices(emptied(aim.start, end), arrival, splice.high, splice.high > splice.low && may_drop(row, splice.high));
 }
 
 INLINE Move add(const Row& row, Aim aim) {
-    Site site = visiting(emptied(aim.start, aim.start), aim.neighbour);
-    return one_site(site, 0, may_visit(row, site));
+    Splice splice = visiting(emptied(aim.start, aim.start), aim.neighbour);
+    return one_splice(splice, 0, may_visit(row, splice));
 }
 
 INLINE Move drop(const Row& row, int here) {
-    return one_site(emptied(here - 1, here), here, may_drop(row, here) && row.length > 3);
+    return one_splice(emptied(here - 1, here), here, may_drop(row, here) && row.length > 3);
 }
 
 // A visit on the depot's own spot costs nothing, and lets the truck set out or return with bikes.
@@ -152,13 +152,13 @@ INLINE Move drop_unless_free(const Row& row, int here) {
     Move move = drop(row, here);
     bool is_first = here == 1;
     bool is_free = (is_first | (here == row.length - 2)) & (row.leg[row.order[here - is_first]] == 0);
-    return one_site(move.first, here, move.valid & !is_free);
+    return one_splice(move.first, here, move.valid & !is_free);
 }
 
 INLINE Move replace(const Row& row, Aim aim) {
-    Site site = visiting(emptied(aim.here - 1, aim.here), aim.neighbour);
-    bool different = aim.neighbour != row.slot[visit_at(row, aim.here)];
-    return one_site(site, aim.here, may_visit(row, site) && may_drop(row, aim.here) && different);
+    Splice splice = visiting(emptied(aim.here - 1, aim.here), aim.neighbour);
+    bool different = aim.neighbour != row.station[visit_at(row, aim.here)];
+    return one_splice(splice, aim.here, may_visit(row, splice) && may_drop(row, aim.here) && different);
 }
 
 INLINE Move propose(const Row& row, const short* near, int operation, long long bits) {

@@ -4,16 +4,16 @@
 
 // Positions are left as they are, so two neighbours never go in one pass.
 INLINE void prune(const PruneJob& job, const NoParams&, int, int* scratch) {
-    const Routes& route = job.route;
+    const RouteMatrix& route = job.route;
     int length = route.lengths[0];
-    Row row = place_row(scratch, job.truck, length, length, 4 * length + 64, 1);
-    write_each(0, length, [&](int position) { row.station[first_number(position, length)] = route.nodes[position]; });
+    Row row = lay_out_row(scratch, job.truck, length, length, 4 * length + 64, 1);
+    write_each(0, length, [&](int position) { row.station_node[first_number(position, length)] = route.nodes[position]; });
     link_visits(row, length, length);
     read_loads(row, route, 0);
-    write_each(2, length, [&](int slot) {
-        if (row.slot[slot] == slot) open_slot(row, job.stations, slot, route.stocks[slot - 1], true);
+    write_each(2, length, [&](int station) {
+        if (row.station[station] == station) open_station(row, job.stations, station, route.stocks[station - 1], true);
     });
-    row.stores = true;
+    row.preempts = true;
     for (int first = 1, last_dropped = -1; first < length - 1; first += LANES) {
         int mine = first + lane();
         bool wanted = mine < length - 1 && job.droppable[mine], went = false;
@@ -25,5 +25,5 @@ INLINE void prune(const PruneJob& job, const NoParams&, int, int* scratch) {
         }
         if (wanted) job.droppable[mine] = went;
     }
-    write_each(0, length - 1, [&](int position) { route.loads[position] = row.truck - row.room[row.order[position]]; });
+    write_each(0, length - 1, [&](int position) { route.loads[position] = row.truck - row.residual[row.order[position]]; });
 }

@@ -1,25 +1,28 @@
-// A route while a kernel works on it.
+// A route and its loads, laid out so that a move changes only the few visits that it touches.
 //
-// Visits keep their numbers as they move: 0 and 1 are the two ends, which stay put. Visit v has the ports 2v and
-// 2v + 1, and a leg joins two ports. Loads belong to ports, so turning a stretch round changes none of them.
-// Each station on the row has a slot, numbered after its first visit.
+// Visits keep their numbers as they move: 0 and 1 are the two ends, which stay put. Visit v has the two ports 2v and
+// 2v + 1, and a leg joins a port to its mate. A port's residual capacity is how many more bikes could flow out of it:
+// truck - load in the direction of driving, and load against it. So a leg's two residuals add up to the truck's capacity,
+// and reversing a stretch changes none of them: each load L on it just becomes truck - L.
+//
+// A station's index in the row is the number that its first visit had when the row was laid out.
 #include "gpu_psmsbr.search.one_truck.job"
 #include "common/travel.cuh"
 
 // row.py says what each array holds. The counters, which it keeps in `state`, are in every lane's registers here.
 struct Row {
     int truck, width, queue_size, log_size;
-    long long* skew;
+    long long* reversal_sum;
     int *order, *spare;
-    int *mate, *room, *leg;
-    int *place, *node, *slot, *sibling, *excess, *least, *most, *seen;
-    int *station, *anchor, *opening, *net, *docks;
+    int *mate, *residual, *leg;
+    int *position, *node, *station, *sibling, *excess, *least, *most, *seen;
+    int *station_node, *representative, *opening_stock, *net, *docks;
     int *joined, *queue, *log;
     int length, stamp, queued, logged, effort, focus;
-    bool stores;
+    bool preempts;
 };
 
-INLINE Row place_row(int* scratch, int truck, int width, int queue, int log, int symmetric) {
+INLINE Row lay_out_row(int* scratch, int truck, int width, int queue, int log, int symmetric) {
     int* base = scratch + (symmetric ? 0 : 2 * width);
     auto at = [&](int arrays) { return base + arrays * width; };
     int* rest = at(WORDS_PER_VISIT);
@@ -35,7 +38,7 @@ INLINE int visit_at(const Row& row, int position) { return row.order[position] >
 
 // What the visit picks up; negative for a drop-off.
 INLINE int take_of(const Row& row, int visit) {
-    return row.truck - row.room[2 * visit] - row.room[2 * visit + 1] + row.excess[visit];
+    return row.truck - row.residual[2 * visit] - row.residual[2 * visit + 1] + row.excess[visit];
 }
 
 // The number of the visit that starts out at `position`.
@@ -46,20 +49,20 @@ INLINE int first_number(int position, int length) {
 INLINE int home_cell(const Row& row, int node) { return __umulhi(node * 0x9E3779B1u, 2u * row.width); }
 INLINE int next_cell(const Row& row, int cell) { return cell + 1 < 2 * row.width ? cell + 1 : 0; }
 
-// Where `node`'s slot is, or would go, in the hash table that borrows `room` until loads are set. Per lane.
-INLINE int slot_cell(const Row& row, int node) {
+// The cell for `node` in a hash table of stations, which borrows `residual` until loads are set. Per lane.
+INLINE int station_cell(const Row& row, int node) {
     int cell = home_cell(row, node);
-    while (row.room[cell] >= 0 && row.station[row.room[cell]] != node) cell = next_cell(row, cell);
+    while (row.residual[cell] >= 0 && row.station_node[row.residual[cell]] != node) cell = next_cell(row, cell);
     return cell;
 }
 
-// Per lane. Whatever the order of arrival, a station ends up with its lowest slot.
-INLINE void claim_cell(const Row& row, int slot) {
-    for (int cell = home_cell(row, row.station[slot]);; cell = next_cell(row, cell)) {
-        int holder = atomicCAS(row.room + cell, -1, slot);
+// Per lane. Whatever the order of arrival, a station ends up with its lowest station.
+INLINE void claim_cell(const Row& row, int station) {
+    for (int cell = home_cell(row, row.station_node[station]);; cell = next_cell(row, cell)) {
+        int holder = atomicCAS(row.residual + cell, -1, station);
         if (holder < 0) return;
-        if (row.station[holder] == row.station[slot]) {
-            atomicMin(row.room + cell, slot);
+        if (row.station_node[holder] == row.station_node[station]) {
+            atomicMin(row.residual + cell, station);
             return;
         }
     }
@@ -69,59 +72,59 @@ INLINE void claim_cell(const Row& row, int slot) {
 INLINE void link_rings(const Row& row) {
     for (int first = (row.length - 1) / LANES * LANES; first >= 0; first -= LANES) {
         int visit = first + lane();
-        bool joins = visit < row.length && row.slot[visit] != visit;
-        int slot = joins ? row.slot[visit] : -1;
-        unsigned same = __match_any_sync(ALL_LANES, slot), later = same >> lane() >> 1;
-        int next = later ? visit + 1 + lowest_bit(later) : joins ? row.sibling[slot] : 0;
+        bool joins = visit < row.length && row.station[visit] != visit;
+        int station = joins ? row.station[visit] : -1;
+        unsigned same = __match_any_sync(ALL_LANES, station), later = same >> lane() >> 1;
+        int next = later ? visit + 1 + lowest_bit(later) : joins ? row.sibling[station] : 0;
         write_together([&] {
             if (joins) row.sibling[visit] = next;
-            if (joins && lowest_bit(same) == lane()) row.sibling[slot] = visit;
+            if (joins && lowest_bit(same) == lane()) row.sibling[station] = visit;
         });
     }
 }
 
-// Lay out the route whose nodes are in `station`, by `first_number`; those from `length` on are not visited.
-INLINE void link_visits(Row& row, int length, int slots) {
+// Link the nodes in `station_node`, indexed by `first_number`; those from `length` on are not visited.
+INLINE void link_visits(Row& row, int length, int station_count) {
     row.length = length;
     row.stamp = row.effort = 0;
     write_each(0, row.width, [&](int position) {
         int visit = position < length ? first_number(position, length) : position;
         row.order[position] = 2 * visit + 1;
-        row.place[visit] = position;
+        row.position[visit] = position;
         row.sibling[visit] = visit;
         row.excess[visit] = row.seen[visit] = 0;
-        row.room[2 * visit] = row.room[2 * visit + 1] = -1;
+        row.residual[2 * visit] = row.residual[2 * visit + 1] = -1;
     });
     write_each(0, length - 1, [&](int position) {
         int port = row.order[position], mate = row.order[position + 1] ^ 1;
         row.mate[port] = mate, row.mate[mate] = port;
     });
-    write_each(2, slots, [&](int slot) { claim_cell(row, slot); });
+    write_each(2, station_count, [&](int station) { claim_cell(row, station); });
     write_once([&] {
         for (int end = 0; end < 2; ++end) {  // an end stands for its station only if nothing else does
-            int cell = slot_cell(row, row.station[end]);
-            if (row.room[cell] < 0) row.room[cell] = end;
+            int cell = station_cell(row, row.station_node[end]);
+            if (row.residual[cell] < 0) row.residual[cell] = end;
         }
     });
-    write_each(0, slots, [&](int slot) {
-        row.node[slot] = row.station[slot];
-        row.slot[slot] = slot < 2 ? slot : row.room[slot_cell(row, row.station[slot])];
-        row.anchor[slot] = slot < length && row.slot[slot] == slot ? slot : 0;
+    write_each(0, station_count, [&](int station) {
+        row.node[station] = row.station_node[station];
+        row.station[station] = station < 2 ? station : row.residual[station_cell(row, row.station_node[station])];
+        row.representative[station] = station < length && row.station[station] == station ? station : 0;
     });
     link_rings(row);
 }
 
 // Per lane.
 INLINE void set_load(const Row& row, int position, int load) {
-    row.room[row.order[position]] = row.truck - load;
-    row.room[row.order[position + 1] ^ 1] = load;
+    row.residual[row.order[position]] = row.truck - load;
+    row.residual[row.order[position + 1] ^ 1] = load;
 }
 
 // No bike passes an end. For the screen, the first end caps the load and the last one asks for no more.
 INLINE void close_ends(const Row& row) {
     write_each(0, 2, [&](int end) {
-        row.room[3 * end] = 0;
-        row.least[end] = row.most[end] = end ? row.truck - row.room[2] : -row.room[1];
+        row.residual[3 * end] = 0;
+        row.least[end] = row.most[end] = end ? row.truck - row.residual[2] : -row.residual[1];
     });
 }
 
@@ -130,8 +133,8 @@ struct Takes {
 };
 
 // The bounds on one of a station's visits, however many it has. Per lane.
-INLINE Takes loosest_takes(const Row& row, int slot) {
-    int net = row.net[slot], docks = row.docks[slot];
+INLINE Takes loosest_takes(const Row& row, int station) {
+    int net = row.net[station], docks = row.docks[station];
     return {max(docks ? -docks : min(net, 0), -row.truck), min(docks ? docks : max(net, 0), row.truck)};
 }
 
@@ -139,35 +142,35 @@ INLINE Takes loosest_takes(const Row& row, int slot) {
 INLINE void bound_takes(const Row& row, int member) {
     long long others = 0;
     for (int visit = row.sibling[member]; visit != member; visit = row.sibling[visit]) ++others;
-    int slot = row.slot[member];
-    Takes loosest = loosest_takes(row, slot);
-    int least = max((long long)loosest.least, row.net[slot] - others * loosest.most);
-    int most = min((long long)loosest.most, row.net[slot] - others * loosest.least);
+    int station = row.station[member];
+    Takes loosest = loosest_takes(row, station);
+    int least = max((long long)loosest.least, row.net[station] - others * loosest.most);
+    int most = min((long long)loosest.most, row.net[station] - others * loosest.least);
     for (int visit = member; others-- >= 0; visit = row.sibling[visit])
         row.least[visit] = least, row.most[visit] = most;
 }
 
-INLINE void read_loads(const Row& row, const Routes& routes, long long first) {
+INLINE void read_loads(const Row& row, const RouteMatrix& routes, long long first) {
     write_each(0, row.length - 1, [&](int position) { set_load(row, position, routes.loads[first + position]); });
     close_ends(row);
-    write_each(0, 2, [&](int end) { row.opening[end] = routes.stocks[first + end * (row.length - 1)]; });
+    write_each(0, 2, [&](int end) { row.opening_stock[end] = routes.stocks[first + end * (row.length - 1)]; });
 }
 
-// `stock_after` follows the slot's first visit. A station that already lends or holds bikes may go on.
+// `stock_after` follows the station's first visit. A station that already lends or holds bikes may go on.
 // Per lane; returns whether it may.
-INLINE bool open_slot(const Row& row, const Stations& stations, int slot, int stock_after, bool may_store) {
-    int net = 0, visit = slot;
+INLINE bool open_station(const Row& row, const Stations& stations, int station, int stock_after, bool may_preempt) {
+    int net = 0, visit = station;
     long long handled = 0;
-    while (row.anchor[slot]) {
+    while (row.representative[station]) {
         net += take_of(row, visit), handled += abs(take_of(row, visit));
         visit = row.sibling[visit];
-        if (visit == slot) break;
+        if (visit == station) break;
     }
-    row.net[slot] = net;
-    row.opening[slot] = stock_after + (row.anchor[slot] ? take_of(row, slot) : 0);
-    row.docks[slot] = may_store || handled != abs(net) ? stations.capacity[row.station[slot]] : 0;
-    if (row.anchor[slot]) bound_takes(row, slot);
-    return row.docks[slot] > 0;
+    row.net[station] = net;
+    row.opening_stock[station] = stock_after + (row.representative[station] ? take_of(row, station) : 0);
+    row.docks[station] = may_preempt || handled != abs(net) ? stations.capacity[row.station_node[station]] : 0;
+    if (row.representative[station]) bound_takes(row, station);
+    return row.docks[station] > 0;
 }
 
 // Per lane.
@@ -177,17 +180,17 @@ INLINE void measure_leg(const Row& row, const Legs& legs, int port) {
     row.leg[mate] = legs.symmetric ? row.leg[port] : leg_cost(legs, there, here);
 }
 
-INLINE void measure_skew(const Row& row, const Legs& legs, int first) {
+INLINE void measure_reversal_sum(const Row& row, const Legs& legs, int first) {
     if (legs.symmetric) return;
-    write_once([&] { row.skew[0] = 0; });
-    long long skew = row.skew[first];
+    write_once([&] { row.reversal_sum[0] = 0; });
+    long long reversal_sum = row.reversal_sum[first];
     for (int start = first + 1; start < row.length; start += LANES) {
         int position = start + lane();
         bool inside = position < row.length;
         long long step = inside ? row.leg[row.order[position] ^ 1] - row.leg[row.order[position - 1]] : 0;
-        skew += running_sum(step);
-        if (inside) row.skew[position] = skew;
-        skew = from_lane(skew, LANES - 1);
+        reversal_sum += running_sum(step);
+        if (inside) row.reversal_sum[position] = reversal_sum;
+        reversal_sum = from_lane(reversal_sum, LANES - 1);
     }
     __syncwarp();
 }
@@ -198,21 +201,21 @@ INLINE long long measure_route(const Row& row, const Legs& legs) {
         measure_leg(row, legs, row.order[position]);
         cost += row.leg[row.order[position]];
     });
-    measure_skew(row, legs, 0);
+    measure_reversal_sum(row, legs, 0);
     return warp_sum(cost);
 }
 
-INLINE void write_route(const Row& row, const Routes& routes, int index, int width, long long cost) {
+INLINE void write_route(const Row& row, const RouteMatrix& routes, int index, int width, long long cost) {
     long long first = (long long)index * width;
     write_once([&] { routes.lengths[index] = row.length, routes.costs[index] = cost; });
     write_each(0, row.length, [&](int position) {
-        int visit = visit_at(row, position), stock = row.opening[row.slot[visit]], other = visit;
+        int visit = visit_at(row, position), stock = row.opening_stock[row.station[visit]], other = visit;
         do {
-            if (visit >= 2 && row.place[other] <= position) stock -= take_of(row, other);
+            if (visit >= 2 && row.position[other] <= position) stock -= take_of(row, other);
             other = row.sibling[other];
         } while (other != visit);
         routes.nodes[first + position] = row.node[visit];
-        routes.loads[first + position] = visit != 1 ? row.truck - row.room[row.order[position]] : 0;
+        routes.loads[first + position] = visit != 1 ? row.truck - row.residual[row.order[position]] : 0;
         routes.stocks[first + position] = stock;
     });
 }

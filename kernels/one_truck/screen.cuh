@@ -9,9 +9,9 @@ struct Loads {
     int low, high, narrowest;
 };
 
-// The slot that gains a visit, or -1, and the wider bounds that all its visits then have.
+// The station that gains a visit, or -1, and the wider bounds that all its visits then have.
 struct Loosened {
-    int slot;
+    int station;
     Takes takes;
 };
 
@@ -22,39 +22,39 @@ INLINE Loads carry(const Row& row, Loads loads, Takes takes) {
 
 INLINE Loads carry_over(const Row& row, Loads loads, Loosened loosened, int position, bool counts) {
     int visit = visit_at(row, position);
-    bool loose = row.slot[visit] == loosened.slot;
+    bool loose = row.station[visit] == loosened.station;
     int least = loose ? loosened.takes.least : row.least[visit], most = loose ? loosened.takes.most : row.most[visit];
     return carry(row, loads, {counts * least, counts * most});
 }
 
-INLINE bool site_passes(const Row& row, Site site, Site other, Loosened loosened) {
-    int first = other.high < site.low ? other.high + 1 : 0;
-    int last = other.low > site.high ? other.low : row.length - 1;
+INLINE bool splice_passes(const Row& row, Splice splice, Splice other, Loosened loosened) {
+    int first = other.high < splice.low ? other.high + 1 : 0;
+    int last = other.low > splice.high ? other.low : row.length - 1;
     Loads loads{0, row.truck, 0};
     for (int step = 0; step < SCREENED_VISITS; ++step) {
-        int position = site.low + 1 - SCREENED_VISITS + step;
+        int position = splice.low + 1 - SCREENED_VISITS + step;
         loads = carry_over(row, loads, loosened, max(position, first), position >= first);
     }
-    if (site.content == NEW_VISIT) loads = carry(row, loads, loosened.takes);
-    int direction = site.head <= site.tail ? 1 : -1, count = stretch_length(site);
+    if (splice.content == NEW_VISIT) loads = carry(row, loads, loosened.takes);
+    int direction = splice.head <= splice.tail ? 1 : -1, count = stretch_length(splice);
     for (int step = 0; step < count; ++step) {
         if (step == SCREENED_VISITS && count > 2 * SCREENED_VISITS) {
             loads = {0, row.truck, loads.narrowest};
             step = count - SCREENED_VISITS;
         }
-        loads = carry_over(row, loads, loosened, site.head + direction * step, true);
+        loads = carry_over(row, loads, loosened, splice.head + direction * step, true);
     }
     for (int step = 0; step < SCREENED_VISITS; ++step) {
-        int position = site.high + 1 + step;
+        int position = splice.high + 1 + step;
         loads = carry_over(row, loads, loosened, min(position, last), position <= last);
     }
     return loads.narrowest >= 0;
 }
 
-// For a move that adds no visit, or one at its first site.
+// For a move that adds no visit, or one at its first splice.
 INLINE bool passes_screen(const Row& row, const Move& move) {
     Loosened loosened{-1, {0, 0}};
     if (move.first.content == NEW_VISIT) loosened = {move.first.head, loosest_takes(row, move.first.head)};
-    if (move.second.content != UNUSED && !site_passes(row, move.second, move.first, loosened)) return false;
-    return site_passes(row, move.first, move.second, loosened);
+    if (move.second.content != UNUSED && !splice_passes(row, move.second, move.first, loosened)) return false;
+    return splice_passes(row, move.first, move.second, loosened);
 }

@@ -12,7 +12,7 @@ INLINE int cheapest(const long long* costs, int first, int count) {
     return warp_min(least == warp_min(least) ? best : first + count);
 }
 
-INLINE void copy_visits(const Routes& source, long long first, const Routes& target, long long to, int count) {
+INLINE void copy_visits(const RouteMatrix& source, long long first, const RouteMatrix& target, long long to, int count) {
     write_each(0, count, [&](int offset) {
         target.nodes[to + offset] = source.nodes[first + offset];
         target.loads[to + offset] = source.loads[first + offset];
@@ -59,7 +59,7 @@ INLINE void stitch(const AnnealJob& job, const AnnealParams& params, int index, 
 }
 
 INLINE void keep_elite(const AnnealJob& job, const AnnealParams& params, int, int*) {
-    const Routes& source = params.keeps_records ? job.records : job.population;
+    const RouteMatrix& source = params.keeps_records ? job.records : job.population;
     int best = cheapest(source.costs, 0, params.routes);
     if (source.costs[best] < job.elite.costs[0]) {
         long long first = (long long)best * (params.keeps_records ? params.draft_width : job.width);

@@ -17,10 +17,10 @@ INLINE Aim aim_behind(int here, int there) { return {here, 1, here - 1, there, 1
 
 // A station that is not on the route is visited on both legs.
 INLINE Move addbuff(const Row& row, int leg, int other_leg) {
-    int slot = row.slot[row.length];
-    Site site = visiting(emptied(leg, leg), slot);
-    if (slot < row.length) return one_site(site, 0, true);
-    return two_sites(site, visiting(emptied(other_leg, other_leg), slot), 0, other_leg < row.length - 1);
+    int station = row.station[row.length];
+    Splice splice = visiting(emptied(leg, leg), station);
+    if (station < row.length) return one_splice(splice, 0, true);
+    return two_splices(splice, visiting(emptied(other_leg, other_leg), station), 0, other_leg < row.length - 1);
 }
 
 INLINE Move or_opt(int first, int count, int before) {
@@ -52,7 +52,7 @@ INLINE Move suppression(const Row& row, const Stations& stations, long long bits
     __syncwarp();
     int position = count ? row.spare[any_of(bits, 0, count)] : 0;
     __syncwarp();  // `reorder` writes to `spare` next
-    return one_site(emptied(position - 1, position), position, count > 0);
+    return one_splice(emptied(position - 1, position), position, count > 0);
 }
 
 INLINE Move mutation(const Row& row, const Stations& stations, int operation, long long bits) {
@@ -62,7 +62,7 @@ INLINE Move mutation(const Row& row, const Stations& stations, int operation, lo
         return addbuff(row, leg, another_of(bits, 0, visits + 1, leg));
     }
     if (operation == SUPPRESSION) return suppression(row, stations, bits);
-    if (visits <= (operation <= OR_OPT3 ? operation : 1)) return one_site(no_site(), 0, false);
+    if (visits <= (operation <= OR_OPT3 ? operation : 1)) return one_splice(no_splice(), 0, false);
     if (operation <= OR_OPT3) {
         int first = any_of(bits, 1, visits - operation + 1);
         return or_opt(first, operation, another_of(bits, 1, visits + 1, first));

@@ -13,13 +13,13 @@ INLINE void copy_route(const PaperJob& job, int source, int target) {
 // With room for any mutant of that route, and a queue that makes its feasibility exact.
 INLINE Row row_for(const PaperJob& job, int index, int* scratch) {
     int width = job.lengths[index] + MOST_ADDED;
-    return place_row(scratch, job.truck, width, width, 0, job.legs.symmetric);
+    return lay_out_row(scratch, job.truck, width, width, 0, job.legs.symmetric);
 }
 
 // The rest of the row is filled with visits to the node `waiting`, which are not on the route.
 INLINE void read_route(Row& row, const int* nodes, int length, int waiting) {
-    write_each(0, length, [&](int position) { row.station[first_number(position, length)] = nodes[position]; });
-    write_each(length, row.width, [&](int visit) { row.station[visit] = waiting; });
+    write_each(0, length, [&](int position) { row.station_node[first_number(position, length)] = nodes[position]; });
+    write_each(length, row.width, [&](int visit) { row.station_node[visit] = waiting; });
     link_visits(row, length, row.width);
 }
 

@@ -7,7 +7,7 @@ import pytest
 
 from gpu_psmsbr.cpu_fallback.common.jit import entry, raw
 from gpu_psmsbr.cpu_fallback.one_truck.moves import price, reorder, with_new_visits_placed
-from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, measure_route, place_row
+from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, lay_out_row, measure_route
 from gpu_psmsbr.cpu_fallback.paper.operators import mutation
 from gpu_psmsbr.cpu_fallback.paper.rows import read_route, write_nodes
 from gpu_psmsbr.search.common.city import Legs
@@ -22,7 +22,7 @@ STATIONS = Stations(*np.array([[0, 2, 0, 2, 0, 2, 0, 1, 1], [0, 0, 2, 0, 2, 0, 2
 
 @entry
 def apply_mutation(legs, stations, nodes, station, operator, bits, scratch):
-    row = place_row(raw(scratch), 2, len(nodes), len(nodes), 0, legs.symmetric)
+    row = lay_out_row(raw(scratch), 2, len(nodes), len(nodes), 0, legs.symmetric)
     read_route(row, raw(nodes), len(nodes) - 2, station)
     move = mutation(row, raw(stations), operator, bits)
     if not move.valid:

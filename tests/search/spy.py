@@ -15,7 +15,7 @@ OPERATORS = (
     *("REFILL", "DISPLACE", "ADD", "DROP", "REPLACE", "REVERSE_LONG", "EN_ROUTE", "RELOCATE_LONG"),
 )
 # Many more moves pass than in a real run, and every station may lend or hold bikes.
-HOT = {"temperature": 2**layout.TEMPERATURE_SHIFT, "storage": 1}
+HOT = {"temperature": 2**layout.TEMPERATURE_SHIFT, "preemption": 1}
 
 
 class Spy:

@@ -49,7 +49,10 @@ def open_row(monkeypatch):
         job, params = seen[0]
         assert params.windows == 1
         width = job.population.lengths[0] + 6
-        row, near = rows.place_row(None, job.truck, width, width, 10**4, job.legs.symmetric), [0] * width * layout.NEAR
+        row, near = (
+            rows.lay_out_row(None, job.truck, width, width, 10**4, job.legs.symmetric),
+            [0] * width * layout.NEAR,
+        )
         open_window.py_func(job, params._replace(span=width), 0, row, near, 0)
         rows.measure_route(row, job.legs)
         return row, job.legs, near
@@ -63,12 +66,14 @@ def nodes_in(row):
 
 def spelled_out(row, move):
     before, after = nodes_in(row), nodes_in(row)
-    for site in sorted((move.first, move.second), key=lambda site: -site.low):
-        step = 1 if site.head <= site.tail else -1
-        if site.content == layout.STRETCH:
-            after[site.low + 1 : site.high + 1] = [before[k] for k in range(site.head, site.tail + step, step)]
-        elif site.content != layout.UNUSED:
-            after[site.low + 1 : site.high + 1] = [row.station[site.head]] * (site.content == layout.NEW_VISIT)
+    for splice in sorted((move.first, move.second), key=lambda splice: -splice.low):
+        step = 1 if splice.head <= splice.tail else -1
+        if splice.content == layout.STRETCH:
+            after[splice.low + 1 : splice.high + 1] = [before[k] for k in range(splice.head, splice.tail + step, step)]
+        elif splice.content != layout.UNUSED:
+            after[splice.low + 1 : splice.high + 1] = [row.station_node[splice.head]] * (
+                splice.content == layout.NEW_VISIT
+            )
     return after
 
 
@@ -84,13 +89,13 @@ def test_price_screen_and_repair_are_exact(open_row, city):
         before, after = nodes_in(row), spelled_out(row, move)
         change = matrix[after[:-1], after[1:]].sum() - matrix[before[:-1], before[1:]].sum()
         assert price(row, legs, move) == change, (operator, move)
-        feasible, passes, loads = is_feasible(city, after[1:-1]), passes_screen(row, move), copy.copy(row.room)
+        feasible, passes, loads = is_feasible(city, after[1:-1]), passes_screen(row, move), copy.copy(row.residual)
         assert passes or not feasible, (operator, move)
         assert try_move(row, move) == feasible, (operator, move)
         if feasible:
             apply_move(row, legs, move)
         else:
-            assert all(row.room[port] == loads[port] for port in row.order[: len(before)])
+            assert all(row.residual[port] == loads[port] for port in row.order[: len(before)])
         assert nodes_in(row) == (after if feasible else before)
         outcomes[operator if feasible else "refused by repair" if passes else "screened"] += 1
     assert set(outcomes) == {*OPERATORS, "refused by repair", "screened"}

@@ -74,7 +74,7 @@ def test_an_operator_changes_the_cost_by_its_price_and_keeps_the_row_valid(opera
 
 
 @pytest.mark.parametrize("city", CITIES)
-@pytest.mark.parametrize("steering", [{}, HOT, HOT | {"storage": 0}, HOT | {"storage": 100}], ids=range(4))
+@pytest.mark.parametrize("steering", [{}, HOT, HOT | {"preemption": 0}, HOT | {"preemption": 100}], ids=range(4))
 def test_all_operators_together_keep_the_rows_valid(steering, city):
     audit = Audit()
     with spying(audit, most_effort=10_000, **steering):

@@ -6,13 +6,13 @@ import pytest
 
 from gpu_psmsbr import random_instance
 from gpu_psmsbr.search.common.protocol import Start
-from gpu_psmsbr.search.one_truck.schedule import Schedule
+from gpu_psmsbr.search.one_truck.schedule import OneTruckSchedule
 
 LENGTH = 3000
 
 
 def params(spent=0.0, time_limit=None, generations=None):
-    schedule = Schedule(random_instance(LENGTH), Start(1, 2, None, time_limit, generations), LENGTH)
+    schedule = OneTruckSchedule(random_instance(LENGTH), Start(1, 2, None, time_limit, generations), LENGTH)
     return schedule.params(0, spent, LENGTH)
 
 
@@ -34,7 +34,7 @@ def test_windows_cool_steadily_to_nothing(generations):
 
 
 def test_a_small_city_melts_many_times_and_then_warms_its_elite():
-    schedule = Schedule(random_instance(30), Start(1, 2, None, None, 80), 32)
+    schedule = OneTruckSchedule(random_instance(30), Start(1, 2, None, None, 80), 32)
     run = [schedule.params(generation, (generation + 0.01) / 80, 32) for generation in range(80)]
     starts = [run[0]] + [later for earlier, later in pairwise(run) if later.temperature > earlier.temperature]
     melting, warming = starts[:7], starts[7:]

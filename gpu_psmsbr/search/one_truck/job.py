@@ -43,11 +43,11 @@ FIXED_WORDS = 16
 
 
 def row_words(width: int, queue: int, log: int, *, symmetric: bool = True) -> int:
-    """The scratch that `place_row` lays out."""
+    """The scratch that `lay_out_row` lays out."""
     return (WORDS_PER_VISIT + 2 * (not symmetric)) * width + 5 * queue + 3 * log + FIXED_WORDS
 
 
-class Routes(NamedTuple):
+class RouteMatrix(NamedTuple):
     """Padded matrices with a route per row, both ends included. `loads` and `stocks` are those after each visit."""
 
     nodes: Int32s
@@ -57,9 +57,9 @@ class Routes(NamedTuple):
     costs: Int64s
 
 
-def blank_routes(rows: int, cells: int) -> Routes:
+def blank_routes(rows: int, cells: int) -> RouteMatrix:
     visits = blank(cells, np.int32)
-    return Routes(visits, visits, visits, blank(rows, np.int32), blank(rows, np.int64))
+    return RouteMatrix(visits, visits, visits, blank(rows, np.int32), blank(rows, np.int64))
 
 
 class Stations(NamedTuple):
@@ -73,7 +73,7 @@ class Stations(NamedTuple):
 class AnnealJob(NamedTuple):
     """Each generation anneals `population` into `drafts`, and stitches the chosen drafts back.
 
-    `reach` is each node's usual leg, to which temperatures are relative. `idle` lists the balanced nodes.
+    `temperature_scale` is each node's usual leg, to which temperatures are relative. `idle` lists the balanced nodes.
     `records` holds the best that each row passed through, `elite` the best of all, and `steps` each row's proposals.
     `status` is the elite's cost, and the population's greatest length. `operators` are taken in turn.
     `tally` counts the rows that have begun this generation, and those of them that are still short of their due effort.
@@ -82,16 +82,16 @@ class AnnealJob(NamedTuple):
     legs: Legs
     stations: Stations
     nearest: Int32s
-    reach: Int32s
+    temperature_scale: Int32s
     idle: Int32s
     idle_count: int
     truck: int
     width: int
     seed: Long
-    population: Routes
-    drafts: Routes
-    records: Routes
-    elite: Routes
+    population: RouteMatrix
+    drafts: RouteMatrix
+    records: RouteMatrix
+    elite: RouteMatrix
     near: Int16s
     steps: Int64s
     status: Int64s
@@ -105,7 +105,7 @@ class AnnealParams(NamedTuple):
 
     Window w runs from position w * span - offset to the next one's start. A row is due `effort` for each
     visit, or `most_effort` in all. While others are busy, it lingers for up to `patience` times that.
-    `storage` says whether stations may begin to lend or hold bikes.
+    `preemption` says whether stations may begin to lend or hold bikes.
     With `recalls_elite`, whole routes go on from the elite, not from their drafts.
     """
 
@@ -120,7 +120,7 @@ class AnnealParams(NamedTuple):
     most_effort: int
     patience: int
     temperature: int
-    storage: int
+    preemption: int
     rivals: int
     keeps_records: int
     recalls_elite: int
@@ -155,7 +155,7 @@ class PruneJob(NamedTuple):
 
     stations: Stations
     truck: int
-    route: Routes
+    route: RouteMatrix
     droppable: Int32s
 
 

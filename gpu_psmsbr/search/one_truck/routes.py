@@ -4,7 +4,7 @@ import numpy as np
 
 from gpu_psmsbr.model.assemble import Tour
 from gpu_psmsbr.model.instance import Instance
-from gpu_psmsbr.search.one_truck.job import Routes, Stations
+from gpu_psmsbr.search.one_truck.job import RouteMatrix, Stations
 
 
 def stations_of(instance: Instance, original: np.ndarray | slice = slice(None)) -> Stations:
@@ -21,11 +21,11 @@ def running_totals(nodes: np.ndarray, takes: np.ndarray) -> np.ndarray:
     return result
 
 
-def as_routes(tour: Tour, stations: Stations, depot: int, cost: int = 0) -> Routes:
+def as_routes(tour: Tour, stations: Stations, depot: int, cost: int = 0) -> RouteMatrix:
     nodes, takes = np.r_[depot, tour.nodes, depot], np.r_[0, tour.takes, 0]
     columns = (nodes, np.cumsum(takes), stations.bikes[nodes] - running_totals(nodes, takes), [len(nodes)])
     nodes, loads, stocks, lengths = (np.array(column, np.int32) for column in columns)
-    return Routes(nodes, loads, stocks, lengths, np.array([cost], np.int64))
+    return RouteMatrix(nodes, loads, stocks, lengths, np.array([cost], np.int64))
 
 
 def as_tour(nodes: np.ndarray, loads: np.ndarray) -> Tour:

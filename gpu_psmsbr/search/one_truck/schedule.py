@@ -68,7 +68,7 @@ def padded_width(length: int) -> int:
     return length + 8 + length // 8
 
 
-class Schedule:
+class OneTruckSchedule:
     def __init__(self, instance: Instance, start: Start, length: int) -> None:
         self._stops = stops = instance.fewest_stops
         generations = expected_generations(stops, start.time_limit, start.generations)
@@ -121,7 +121,7 @@ class Schedule:
             most_effort=_ROW_EFFORT,
             patience=self._patience,
             temperature=int(temperature * 2**TEMPERATURE_SHIFT),
-            storage=int(self._stops <= _MOST_STOPS_STORING or phase > _LATE_PHASE),
+            preemption=int(self._stops <= _MOST_STOPS_STORING or phase > _LATE_PHASE),
             rivals=rivals,
             keeps_records=int(self.whole_routes),
             recalls_elite=int(recalls_elite and self.whole_routes),

@@ -9,9 +9,9 @@ from gpu_psmsbr.search.common.city import build_city
 from gpu_psmsbr.search.common.protocol import Standing, Start
 from gpu_psmsbr.search.one_truck import job as layout
 from gpu_psmsbr.search.one_truck.first_route import first_route
-from gpu_psmsbr.search.one_truck.job import AnnealJob, AnnealParams, Routes, blank_routes, row_words
+from gpu_psmsbr.search.one_truck.job import AnnealJob, AnnealParams, RouteMatrix, blank_routes, row_words
 from gpu_psmsbr.search.one_truck.routes import as_routes, as_tour, stations_of
-from gpu_psmsbr.search.one_truck.schedule import Schedule, default_generations
+from gpu_psmsbr.search.one_truck.schedule import OneTruckSchedule, default_generations
 from gpu_psmsbr.search.one_truck.tidy import tidied
 
 ANNEAL = Kernel("one_truck/anneal", "anneal", AnnealJob, AnnealParams)
@@ -23,7 +23,7 @@ _NEVER = 2**62
 _CLOSING_SECONDS_PER_STOP = 2.5e-5
 
 
-class AnnealSearch:
+class OneTruckSearch:
     def __init__(self, instance: Instance, backend: Backend, start: Start) -> None:
         self._instance, self._backend, self._seed = instance, backend, start.seed
         self._city = city = build_city(instance, backend.pool)
@@ -35,9 +35,9 @@ class AnnealSearch:
             tour = Tour(city.renumbered[given.nodes], given.takes)
         path = np.r_[city.depot, tour.nodes, city.depot]
         legs = city.leg_costs(path[:-1], path[1:])
-        self._reach = self._usual_legs(legs)
+        self._temperature_scale = self._usual_legs(legs)
         self._is_trivial = not tour.takes.any()
-        self._schedule = Schedule(instance, start, len(path))
+        self._schedule = OneTruckSchedule(instance, start, len(path))
         self.default_generations: int | None = default_generations(instance.fewest_stops)
         self.closing_seconds = _CLOSING_SECONDS_PER_STOP * len(path)
         self._cost, self._longest = int(legs.sum()), len(path)
@@ -83,10 +83,10 @@ class AnnealSearch:
         mean_leg = first_legs.clip(0, 16 * max(np.quantile(first_legs, 0.75), np.median(spacing))).mean()
         return (spacing * mean_leg / spacing.mean()).clip(1, 2**28).astype(np.int32)
 
-    def _download(self, name: str) -> Routes:
-        return Routes(*(self._backend.read(self._job, f"{name}.{field}") for field in Routes._fields))
+    def _download(self, name: str) -> RouteMatrix:
+        return RouteMatrix(*(self._backend.read(self._job, f"{name}.{field}") for field in RouteMatrix._fields))
 
-    def _upload(self, population: Routes, elite: Routes) -> None:
+    def _upload(self, population: RouteMatrix, elite: RouteMatrix) -> None:
         """With padding for routes to grow; when one has used it up, this runs again with more."""
         self._longest_allowed = self._longest * 5 // 4 + 8
         routes, (width, rows, cells) = self._schedule.routes, self._schedule.space(self._longest_allowed)
@@ -98,7 +98,7 @@ class AnnealSearch:
             self._city.legs,
             stations,
             self._city.nearest.ravel(),
-            self._reach,
+            self._temperature_scale,
             idle,
             len(idle),
             self._instance.truck_capacity,
@@ -118,8 +118,8 @@ class AnnealSearch:
         self._job = self._backend.upload(job)
 
 
-def _padded(routes: Routes, rows: int, width: int) -> Routes:
+def _padded(routes: RouteMatrix, rows: int, width: int) -> RouteMatrix:
     """One route is repeated to fill all rows."""
     matrices = (cells.reshape(len(routes.lengths), -1) for cells in routes[:3])
     nodes, loads, stocks = (np.resize(np.pad(m, ((0, 0), (0, width - m.shape[1]))), rows * width) for m in matrices)
-    return Routes(nodes, loads, stocks, np.resize(routes.lengths, rows), np.resize(routes.costs, rows))
+    return RouteMatrix(nodes, loads, stocks, np.resize(routes.lengths, rows), np.resize(routes.costs, rows))
