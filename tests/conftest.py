@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest.register_assert_rewrite("tests.cuda.equality")
+
 # Child processes test this checkout too, not an installed copy, and so share its compiled code.
 os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(Path(__file__).parent.parent), os.getenv("PYTHONPATH")]))
 
@@ -15,6 +17,12 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail the run if any test is skipped")
     parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
+    parser.addoption("--kernel-coverage", action="store_true", help="record what the equality tests run of the kernels")
+
+
+def pytest_configure(config):
+    if config.getoption("--kernel-coverage"):
+        os.environ["GPU_PSMSBR_KERNEL_COVERAGE"] = "1"
 
 
 def pytest_collection_modifyitems(config, items):

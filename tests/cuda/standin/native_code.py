@@ -30,6 +30,15 @@ _LANE_COUNT_FLAGS = [
 ]
 
 
+def build_kernels(source, names, flags):
+    """Compile CUDA source for the host, and return the library's path. Coverage and mutants wrap this step."""
+    # The one construct that no macro can express. Line numbers are kept for the sanitizers' reports.
+    source = _DYNAMIC_SHARED.sub(r"static \1* const \2 = (\1*)standin::dynamic_shared;", source)
+    exports = [f"STANDIN_EXPORT({name})" for name in names]
+    code = "\n".join(['#include "cuda.h"', '#line 1 "kernel.cu"', source, '#include "export.h"', *exports, ""])
+    return build_library(code, flags)
+
+
 class _Launch(ctypes.Structure):
     _fields_ = (
         ("kernel", ctypes.c_void_p),
@@ -75,14 +84,11 @@ class Scheduler:
 
     def compile(self, source, nvrtc_options, names):
         """Return the named kernels of a CUDA source, by name."""
-        # The one construct that no macro can express. Line numbers are kept for the sanitizers' reports.
-        source = _DYNAMIC_SHARED.sub(r"static \1* const \2 = (\1*)standin::dynamic_shared;", source)
-        exports = [f"STANDIN_EXPORT({name})" for name in names]
-        code = "\n".join(['#include "cuda.h"', '#line 1 "kernel.cu"', source, '#include "export.h"', *exports, ""])
         instruments = _LANE_COUNT_FLAGS if self._options.count_lanes else _SANITIZER_FLAGS[self._options.sanitizer]
         macros = [option for option in nvrtc_options if option.startswith(("-D", "-U"))]
-        library = ctypes.PyDLL(build_library(code, [*_KERNEL_FLAGS, *instruments, *macros]))
-        return {name: HostKernel(library, name, bool(_STATIC_SHARED.search(source))) for name in names}
+        library = ctypes.PyDLL(build_kernels(source, names, [*_KERNEL_FLAGS, *instruments, *macros]))
+        has_static_shared = bool(_STATIC_SHARED.search(_DYNAMIC_SHARED.sub("", source)))
+        return {name: HostKernel(library, name, has_static_shared) for name in names}
 
     def run(self, kernel, shape, arguments):
         """Run a launch to its end. `arguments` holds the bytes of each parameter."""

@@ -38,8 +38,10 @@ def build_library(source, flags=()):
         CACHE.mkdir(parents=True, exist_ok=True)
         # Built aside and renamed, because several test processes may want the same library at once.
         with tempfile.TemporaryDirectory(dir=CACHE) as folder:
-            code, product = Path(folder, "source.cpp"), Path(folder, "product.so")
+            code, product = Path(folder, "source.cpp"), Path(folder, library.name)
             code.write_text(source, encoding="utf-8")
             run_compiler("-std=c++17", "-shared", "-fPIC", "-iquote", NATIVE, *flags, code, "-o", product)
+            for notes in Path(folder).glob("*.gcno"):  # what gcov needs of a build with --coverage
+                notes.replace(library.with_suffix(".gcno"))
             product.replace(library)
     return library

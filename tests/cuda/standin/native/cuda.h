@@ -10,6 +10,8 @@
 #ifdef STANDIN_COUNT_LANES
 // Lanes in different calls of a function must not seem to run it together. Other builds are quicker without.
 #define __forceinline__ __attribute__((always_inline))
+#elif defined(STANDIN_INLINE)
+#define __forceinline__ inline
 #else
 #define __forceinline__
 #endif
