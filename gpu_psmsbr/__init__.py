@@ -12,6 +12,7 @@ from gpu_psmsbr.model.generator import example_town, random_instance
 from gpu_psmsbr.model.instance import Depot, Instance
 from gpu_psmsbr.model.literature import with_paper_stocks
 from gpu_psmsbr.model.plan import Plan, Route, Shortfall, Stop
+from gpu_psmsbr.model.truck import Truck
 from gpu_psmsbr.readers import StationsLeftOutWarning, read, read_plan
 from gpu_psmsbr.solving.batch import solve_many
 from gpu_psmsbr.solving.driver import Progress
@@ -36,6 +37,7 @@ __all__ = [
     "StationsLeftOutWarning",
     "Stop",
     "SweepResult",
+    "Truck",
     "check",
     "evaluate",
     "example_town",

@@ -1,66 +1,85 @@
-"""Replays a plan stop by stop. It shares no logic with the search."""
+"""Replays a plan stop by stop. It shares no logic with the search, nor with the code that assembles plans."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
+from numbers import Integral, Real
 from typing import Any
 
+from gpu_psmsbr.model.check_outcome import outcome_violations
+from gpu_psmsbr.model.check_times import time_violations
 from gpu_psmsbr.model.instance import Instance, require_instance
 from gpu_psmsbr.model.plan import Plan, Route
+from gpu_psmsbr.model.truck import ResolvedTruck
 from gpu_psmsbr.model.validation import node_label
 
 
 def check(instance: Instance, plan: Plan | Mapping[str, Any]) -> list[str]:
-    """Every way in which `plan` (a `Plan` or its dict) breaks the rules; empty for a valid plan.
-
-    Times are worked out afresh from the stops; those that the plan states are not judged.
-    """
+    """Every way in which `plan` (a `Plan` or its dict) breaks the rules or misstates a fact; empty for a valid plan."""
     require_instance(instance)
     if not isinstance(plan, Plan):
         plan = Plan.from_dict(plan)
-    unknown = [
-        f"route {truck}, stop {k}: the instance has no station {stop.station!r}"
-        for truck, route in enumerate(plan.routes, 1)
-        for k, stop in enumerate(route.stops, 1)
-        if stop.station not in instance.node_of
-    ]
-    return unknown or list(_violations(instance, plan))
+    return list(_unreadable_stops(instance, plan)) or list(_violations(instance, plan))
+
+
+def _unreadable_stops(instance: Instance, plan: Plan) -> Iterator[str]:
+    for truck, route in enumerate(plan.routes, 1):
+        for k, stop in enumerate(route.stops, 1):
+            if stop.station not in instance.node_of:
+                yield f"route {truck}, stop {k}: the instance has no station {stop.station!r}"
+            for name in ("pickup", "dropoff", "load"):
+                count = getattr(stop, name)
+                if type(count) is not int and not _is_whole(count):
+                    yield f"route {truck}, stop {k}: {name} must be a whole number of bikes, not {count!r}"
+
+
+def _is_whole(count: Any) -> bool:
+    return isinstance(count, Integral) or (isinstance(count, Real) and float(count).is_integer())
 
 
 def _violations(instance: Instance, plan: Plan) -> Iterator[str]:
-    if len(plan.routes) > instance.trucks:
-        yield f"the plan has {len(plan.routes)} routes, but there are {instance.trucks} trucks"
+    trucks = instance.resolved_trucks
+    if len(plan.routes) > len(trucks):
+        yield f"the plan has {len(plan.routes)} routes, but there are {len(trucks)} trucks"
     stock = instance.stocks.bikes.tolist()
     cost = 0
-    for truck, route in enumerate(plan.routes, 1):
-        path = [0, *(instance.node_of[stop.station] for stop in route.stops), 0]
+    for k, route in enumerate(plan.routes):
+        truck = trucks[min(k, len(trucks) - 1)]
+        where = f"route {k + 1} ({truck.label})" if instance.fleet and k < len(trucks) else f"route {k + 1}"
+        path = [truck.start, *(instance.node_of[stop.station] for stop in route.stops)]
+        path.append(path[-1] if truck.end is None else truck.end)
         legs = instance.travel_cost(path[:-1], path[1:]).tolist()
         cost += sum(legs)
-        yield from _handling(instance, route, f"route {truck}", stock)
-        yield from _driving(instance, route, f"route {truck}", path, legs)
+        yield from _handling(instance, truck, route, where, stock)
+        yield from _driving(instance, route, where, path, legs)
+        yield from _reloads(instance, truck, route, where)
+        yield from time_violations(instance, truck, route, where, path)
+    for truck in trucks[len(plan.routes) :]:
+        if truck.end not in (None, truck.start) or (truck.load and not truck.may_end_loaded):
+            yield f"the plan has no route for {truck.label}, which must reach its end, or unload"
+    yield from _visits(instance, plan)
     yield from _reliance_on_timing(instance, plan)
-    yield from _service(instance, plan, stock)
-    if not math.isclose(cost, plan.cost, rel_tol=1e-9):
-        yield f"the cost is {cost}, but the plan says {plan.cost}"
+    yield from outcome_violations(instance, plan, stock[1:], cost)
 
 
-def _handling(instance: Instance, route: Route, where: str, stock: list[int]) -> Iterator[str]:
-    room = instance.stocks.capacity.tolist()
-    load = 0
+def _handling(instance: Instance, truck: ResolvedTruck, route: Route, where: str, stock: list[int]) -> Iterator[str]:
+    room = instance.stocks.capacity
+    load = truck.load
     for k, stop in enumerate(route.stops, 1):
         node = instance.node_of[stop.station]
-        load += stop.pickup - stop.dropoff
-        stock[node] -= stop.pickup - stop.dropoff
+        take = int(stop.pickup) - int(stop.dropoff)
+        load += take
+        stock[node] -= take
         if min(stop.pickup, stop.dropoff) != 0:
             yield f"{where}, stop {k}: one of pickup and dropoff must be 0, and neither negative"
-        if not 0 <= load <= instance.truck_capacity:
-            yield f"{where}, stop {k}: the load is {load}, outside 0 to {instance.truck_capacity}"
+        if not 0 <= load <= truck.capacity:
+            yield f"{where}, stop {k}: the load is {load}, outside 0 to {truck.capacity}"
         if load != stop.load:
             yield f"{where}, stop {k}: the load is {load}, but the plan says {stop.load}"
-        if not 0 <= stock[node] <= room[node]:
+        if not 0 <= stock[node] <= int(room[node]):
             yield f"{where}, stop {k}: {node_label(node, instance.ids)} holds {stock[node]}, outside 0 to {room[node]}"
-    if load:
+    if load and not truck.may_end_loaded:
         yield f"{where} ends with {load} bikes on board"
 
 
@@ -71,12 +90,25 @@ def _driving(instance: Instance, route: Route, where: str, path: list[int], legs
             yield f"{where} drives from {start} to {end}, where there is no leg"
     if not math.isclose(sum(legs), route.cost, rel_tol=1e-9):
         yield f"{where} costs {sum(legs)}, but the plan says {route.cost}"
-    if instance.shift_seconds is not None:
-        handled = sum(abs(stop.pickup - stop.dropoff) for stop in route.stops)
-        seconds = instance.travel_seconds(path[:-1], path[1:]).sum().item()
-        seconds += instance.stop_seconds * len(route.stops) + instance.bike_seconds * handled
-        if seconds > instance.shift_seconds * (1 + 1e-12):
-            yield f"{where} takes {seconds:g} s, but the shift is {instance.shift_seconds:g} s"
+
+
+def _reloads(instance: Instance, truck: ResolvedTruck, route: Route, where: str) -> Iterator[str]:
+    if not instance.depot.reloads:
+        for k, stop in enumerate(route.stops, 1):
+            is_at_an_end = (k == 1 and truck.start == 0) or (k == len(route.stops) and truck.end == 0)
+            if stop.station is None and not is_at_an_end:
+                yield f"{where}, stop {k}: the depot allows no reloads on the way"
+
+
+def _visits(instance: Instance, plan: Plan) -> Iterator[str]:
+    visits = Counter(stop.station for route in plan.routes for stop in route.stops if stop.station is not None)
+    for station, count in visits.items():
+        if instance.max_visits is not None and count > instance.max_visits:
+            yield f"station {station!r} is visited {count} times, but max_visits is {instance.max_visits}"
+    if instance.must_visit is not None:
+        for station, is_required in zip(instance.ids, instance.must_visit, strict=True):
+            if is_required and station not in visits:
+                yield f"station {station!r} must be visited, but no truck stops there"
 
 
 def _reliance_on_timing(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -100,16 +132,3 @@ def _reliance_on_timing(instance: Instance, plan: Plan) -> Iterator[str]:
         yield f"the trucks may draw {most_drawn} bikes from the depot, which has {bikes}"
     if bikes + most_filled > room:
         yield f"the trucks may fill the depot to {bikes + most_filled} bikes, but it has room for {room}"
-
-
-def _service(instance: Instance, plan: Plan, stock: list[int]) -> Iterator[str]:
-    endings = zip(instance.ids, stock[1:], instance.target.tolist(), strict=True)
-    missed = [(station, ending, target) for station, ending, target in endings if ending != target]
-    unmet = sum(abs(ending - target) for _, ending, target in missed)
-    if unmet != plan.unmet:
-        yield f"{unmet} bikes are off target, but the plan says {plan.unmet}"
-    if instance.shift_seconds is None and unmet > instance.unavoidable_unmet:
-        yield f"{unmet} bikes are off target, of which {instance.unavoidable_unmet} are unavoidable"
-        if not instance.unavoidable_unmet:
-            for station, ending, target in missed:
-                yield f"station {station!r} ends with {ending} bikes, but its target is {target}"

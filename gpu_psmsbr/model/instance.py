@@ -1,48 +1,42 @@
-"""The problem to solve. Nodes number the depot 0 and the stations from 1, as the matrix does."""
+"""The problem to solve. Nodes number the depot 0, the stations from 1, and then the waypoints, as the matrix does."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.depot import Depot as Depot
+from gpu_psmsbr.model.depot import as_depot, depot_counts
+from gpu_psmsbr.model.feasibility import require_feasible
+from gpu_psmsbr.model.full_service import beyond_full_service
 from gpu_psmsbr.model.geometry import great_circle_metres, median_lat_lon, planar_distance
+from gpu_psmsbr.model.penalty import PenaltyCurves, StockRange, checked_goals
+from gpu_psmsbr.model.truck import Location, ResolvedTruck, Truck, checked_trucks, resolve_truck
+from gpu_psmsbr.model.validation import unless_none
+from gpu_psmsbr.model.waypoints import checked_travel
 from gpu_psmsbr.support.errors import InputError
-from gpu_psmsbr.support.limits import MAX_STATIONS, MAX_STOPS, MAX_TOTAL_BIKES, MAX_TRUCKS
+from gpu_psmsbr.support.limits import MAX_STATIONS, MAX_STOPS
 
 DEFAULT_SPEED_KMH = 18
+OBJECTIVES = ("driving", "makespan")
+STATION_GOALS = ("target_min", "target_max", "priority", "penalty", "must_visit")
+FORMAT_2_SETTINGS = ("max_visits", "objective", "start_time", "penalty_worth", "penalty_unit")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Depot:
-    """Where the trucks start and end.
-
-    Without a position it lies at the stations' median. Without `bikes` (spare stock) and `capacity` (room)
-    it supplies or takes exactly the difference between all targets and all bikes.
-    """
-
-    lat: float | None = None
-    lon: float | None = None
-    x: float | None = None
-    y: float | None = None
-    bikes: int | None = None
-    capacity: int | None = None
-
-    def __post_init__(self) -> None:
-        for axes in (("lat", "lon"), ("x", "y")):
-            pair = [getattr(self, axis) for axis in axes]
-            if pair != [None, None]:
-                vars(self).update(zip(axes, validation.position(pair, "the depot", axes), strict=True))
-        for name in ("bikes", "capacity"):
-            if (value := getattr(self, name)) is not None:
-                vars(self)[name] = validation.whole_number(value, f"the depot: {name}", most=MAX_TOTAL_BIKES)
+class Streets(Protocol):
+    def polyline(self, origin: tuple[float, float], destination: tuple[float, float]) -> np.ndarray | None:
+        """The (lat, lon) points of the drive between two nodes' positions; None if it is not known."""
 
 
 class Stocks(NamedTuple):
-    """Counts by node. The depot has no target of its own: its entry is where full service would leave it."""
+    """Counts by node, up to the last station.
+
+    In a range, `target` is the stock nearest to the station's bikes. The depot's is where full service would leave it.
+    """
 
     bikes: np.ndarray
     target: np.ndarray
@@ -56,6 +50,8 @@ class Instance:
     Costs come from `matrix` (None, NaN or inf for a leg that cannot be driven), else from `lat_lon` as whole
     metres, else from `x_y`. Times come from `durations`, else from the costs as metres at `speed_kmh`.
     `matrix_in_metres` only makes outputs show costs as distances. `notes` holds what a reader assumed or left out.
+    docs/formats.md explains the rest, which are keys of the instance JSON; a station's entry in `target` or in any
+    of `target_min` to `must_visit` may be None. `streets` lets maps follow the roads, and is not stored.
     The fields are public; what is derived from them is not.
     """
 
@@ -78,13 +74,26 @@ class Instance:
     speed_kmh: float
     name: str
     notes: tuple[str, ...]
+    target_min: tuple[int | None, ...] | None = None
+    target_max: tuple[int | None, ...] | None = None
+    priority: np.ndarray | None = None
+    penalty: tuple[np.ndarray | None, ...] | None = None
+    must_visit: np.ndarray | None = None
+    max_visits: int | None = None
+    objective: str | None = None
+    fleet: tuple[Truck, ...] | None = None
+    waypoints: tuple[tuple[float, float], ...] = ()
+    start_time: str | None = None
+    penalty_worth: float | None = None
+    penalty_unit: str | None = None
+    streets: Streets | None = None
 
     def __init__(
         self,
         bikes: ArrayLike,
-        target: ArrayLike,
+        target: ArrayLike | Sequence[int | None] | None,
         capacity: ArrayLike,
-        truck_capacity: int,
+        truck_capacity: int | None,
         matrix: ArrayLike | None = None,
         *,
         matrix_in_metres: bool = False,
@@ -93,7 +102,7 @@ class Instance:
         lat_lon: ArrayLike | None = None,
         x_y: ArrayLike | None = None,
         depot: Depot | Mapping[str, Any] | None = None,
-        trucks: int = 1,
+        trucks: int | None = None,
         shift_seconds: float | None = None,
         stop_seconds: float = 0,
         bike_seconds: float = 0,
@@ -101,34 +110,52 @@ class Instance:
         speed_kmh: float = DEFAULT_SPEED_KMH,
         name: str = "",
         notes: Sequence[str] = (),
+        target_min: ArrayLike | Sequence[int | None] | None = None,
+        target_max: ArrayLike | Sequence[int | None] | None = None,
+        priority: ArrayLike | Sequence[float | None] | None = None,
+        penalty: Sequence[ArrayLike | None] | None = None,
+        must_visit: ArrayLike | Sequence[bool | None] | None = None,
+        max_visits: int | None = None,
+        objective: str | None = None,
+        fleet: Sequence[Truck | Mapping[str, Any]] | None = None,
+        waypoints: ArrayLike | None = None,
+        start_time: str | None = None,
+        penalty_worth: float | None = None,
+        penalty_unit: str | None = None,
+        streets: Streets | None = None,
     ) -> None:
         bikes = validation.per_station(bikes, "bikes")
         count = validation.whole_number(len(bikes), "the number of stations", least=1, most=MAX_STATIONS)
         ids = validation.station_ids(ids, count)
         names = [""] * count if names is None else validation.per_station(names, "names", count)
         vars(self).update(
+            checked_trucks(fleet, trucks, truck_capacity),
             bikes=validation.counts(bikes, "bikes", ids),
-            target=validation.counts(target, "target", ids),
             capacity=validation.counts(capacity, "capacity", ids),
-            truck_capacity=validation.whole_number(truck_capacity, "truck_capacity", least=1),
-            matrix=validation.leg_table(matrix, "matrix", ids),
             matrix_in_metres=validation.true_or_false(matrix_in_metres, "matrix_in_metres"),
             ids=ids,
             names=tuple("" if text is None else str(text) for text in names),
             lat_lon=validation.positions(lat_lon, ("lat", "lon"), ids),
             x_y=validation.positions(x_y, ("x", "y"), ids),
-            depot=_as_depot(depot),
-            trucks=validation.whole_number(trucks, "trucks", least=1, most=MAX_TRUCKS),
-            shift_seconds=None if shift_seconds is None else validation.positive_number(shift_seconds, "shift_seconds"),
+            depot=as_depot(depot),
+            shift_seconds=unless_none(validation.positive_number, shift_seconds, "shift_seconds"),
             stop_seconds=validation.number(stop_seconds, "stop_seconds"),
             bike_seconds=validation.number(bike_seconds, "bike_seconds"),
-            durations=validation.leg_table(durations, "durations", ids),
             speed_kmh=validation.positive_number(speed_kmh, "speed_kmh"),
             name="" if name is None else str(name),
             notes=(notes,) if isinstance(notes, str) else tuple(map(str, notes or ())),
+            max_visits=unless_none(validation.whole_number, max_visits, "max_visits", least=1, most=MAX_STOPS),
+            objective=unless_none(validation.one_of, objective, "objective", OBJECTIVES),
+            start_time=unless_none(validation.clock_time, start_time, "start_time"),
+            penalty_worth=unless_none(validation.positive_number, penalty_worth, "penalty_worth"),
+            penalty_unit=str(penalty_unit) if penalty_unit else None,
+            streets=streets,
         )
-        self._check_stocks()
-        self._check_travel()
+        goals = dict(zip(STATION_GOALS, (target_min, target_max, priority, penalty, must_visit), strict=True))
+        tables = {"matrix": matrix, "durations": durations}
+        vars(self).update(checked_goals(goals | {"target": target}, self.bikes, self.capacity, ids))
+        vars(self).update(checked_travel(tables, waypoints, self.fleet or (), ids, self.lat_lon))
+        require_feasible(self)
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {len(self.ids)} stations, {self.trucks} x {self.truck_capacity} bikes)"
@@ -138,35 +165,121 @@ class Instance:
         """The node of each station ID; None is the depot."""
         return {id_: node for node, id_ in enumerate((None, *self.ids))}
 
+    @property
+    def node_count(self) -> int:
+        return 1 + len(self.ids) + len(self.waypoints)
+
+    @cached_property
+    def resolved_trucks(self) -> tuple[ResolvedTruck, ...]:
+        """One for each route of a plan, with or without a `fleet`."""
+        locations: tuple[Location, ...] = (None, *self.ids, *self.waypoints) if self.fleet else (None,)
+        node_of = {location: node for node, location in enumerate(locations)}
+        return tuple(
+            resolve_truck(truck, number, self.truck_capacity, self.shift_seconds, node_of)
+            for number, truck in enumerate(self.fleet or [Truck()] * self.trucks, 1)
+        )
+
     @cached_property
     def stocks(self) -> Stocks:
-        shortfall = int(self.target.sum() - self.bikes.sum())
-        bikes = max(shortfall, 0) if self.depot.bikes is None else self.depot.bikes
-        if self.depot.bikes is None and self.depot.capacity is not None:
-            bikes = min(bikes, self.depot.capacity)
-        room = bikes + max(-shortfall, 0) if self.depot.capacity is None else self.depot.capacity
-        ending = min(max(bikes - shortfall, 0), room)
-        counts = np.r_[bikes, self.bikes], np.r_[ending, self.target], np.r_[room, self.capacity]
+        low, high = self._station_ranges
+        total = int(self.bikes.sum()) + sum(truck.load for truck in self.resolved_trucks)
+        bikes, ending, room = depot_counts(self.depot, int(np.clip(total, low.sum(), high.sum())) - total)
+        counts = np.r_[bikes, self.bikes], np.r_[ending, self.bikes.clip(low, high)], np.r_[room, self.capacity]
         return Stocks(*map(validation.read_only, counts))
+
+    @cached_property
+    def on_target(self) -> StockRange:
+        """By node, the final stocks that add nothing to `Plan.unmet`: at the depot, any."""
+        low, high = self._station_ranges
+        return StockRange(np.r_[0, low], np.r_[self.stocks.capacity[0], high])
+
+    @cached_property
+    def curves(self) -> PenaltyCurves:
+        priority = np.r_[0, np.ones(len(self.ids)) if self.priority is None else self.priority]
+        tables = {node: table for node, table in enumerate(self.penalty or (), 1) if table is not None}
+        return PenaltyCurves(self.stocks.capacity, self.on_target, priority, tables)
+
+    @cached_property
+    def required_visits(self) -> np.ndarray:
+        """`must_visit`, by node."""
+        return np.r_[False, np.zeros(len(self.ids), bool) if self.must_visit is None else self.must_visit]
+
+    def penalty_of(self, final_stocks: ArrayLike) -> float:
+        """The penalty, if the stations end with these stocks (one for each station, none for the depot)."""
+        total = float(self.curves.at(np.arange(1, len(self.ids) + 1), final_stocks).sum())
+        return int(total) if self.curves.is_whole else total
+
+    def rank(self, penalty: float, makespan: float, cost: float) -> tuple[float, float, float]:
+        """What the search minimises, in order. `makespan` is in seconds until the last truck is done."""
+        if self.penalty_worth is None:
+            return penalty, makespan if self.minimises_makespan else 0, cost
+        effort = makespan * self.trucks * self.speed_kmh / 3.6 if self.minimises_makespan else cost
+        return penalty * self.penalty_worth + effort, 0, cost
+
+    @property
+    def has_shift(self) -> bool:
+        return any(truck.shift_seconds is not None for truck in self.resolved_trucks)
+
+    @cached_property
+    def has_missing_legs(self) -> bool:
+        return self.matrix is not None and bool(self.matrix.max() == np.inf)
+
+    @property
+    def minimises_makespan(self) -> bool:
+        return self.objective == "makespan" or (self.objective is None and self.trucks > 1 and not self.has_shift)
+
+    @property
+    def format(self) -> int:
+        """Of its JSON, and of its plans'."""
+        added = (getattr(self, name) for name in (*STATION_GOALS, *FORMAT_2_SETTINGS, "fleet"))
+        return 1 if self.depot.reloads and all(value is None for value in added) else 2
 
     @property
     def fewest_stops(self) -> int:
         """That full service needs."""
-        return int((-(-abs(self.stocks.bikes - self.stocks.target) // self.truck_capacity)).sum())
+        largest = max(truck.capacity for truck in self.resolved_trucks)
+        stops = -(-abs(self.stocks.bikes - self.stocks.target) // largest)
+        return int(np.maximum(stops, self.required_visits).sum())
+
+    @cached_property
+    def unavoidable_surplus(self) -> int:
+        """Bikes with nowhere to be on target however long the trucks work; negative for bikes that are lacking."""
+        trucks = self.resolved_trucks
+        total = int(self.stocks.bikes.sum()) + sum(truck.load for truck in trucks)
+        room = int(self.on_target.high.sum()) + sum(truck.capacity for truck in trucks if truck.may_end_loaded)
+        return total - min(max(total, int(self.on_target.low.sum())), room)
 
     @property
     def unavoidable_unmet(self) -> int:
-        """Bikes that stay off target however long the trucks work, for lack of stock or room at the depot."""
-        return abs(int(self.stocks.target.sum() - self.stocks.bikes.sum()))
+        return abs(self.unavoidable_surplus)
 
-    @property
+    @cached_property
+    def demands_service(self) -> bool:
+        """Whether nothing stands in the trucks' way, so that a valid plan leaves only `unavoidable_unmet` bikes."""
+        if self.has_shift or self.max_visits or self.penalty_worth or self.penalty or not self.depot.reloads:
+            return False
+        if self.priority is not None and not self.priority.all():
+            return False
+        is_plain = all(truck.is_plain for truck in self.resolved_trucks) and np.array_equal(*self._station_ranges)
+        return is_plain or not self.has_missing_legs
+
+    @cached_property
     def is_full_service(self) -> bool:
-        """Whether one truck, with no shift, brings every station to its target."""
-        return self.trucks == 1 and self.shift_seconds is None and self.unavoidable_unmet == 0
+        """Whether the problem is the shortest route on which one truck brings every station to an exact target."""
+        return not beyond_full_service(self)
+
+    @cached_property
+    def _station_ranges(self) -> StockRange:
+        if self.target_min is None and self.target_max is None:
+            return StockRange(self.target, self.target)
+        absent = [None] * len(self.ids)
+        ends = np.array([self.target_min or absent, self.target_max or absent], float)
+        ends = np.where(np.isnan(ends).all(axis=0), self.target, ends)
+        return StockRange(*np.where(np.isnan(ends), [0 * self.capacity, self.capacity], ends).astype(np.int64))
 
     @cached_property
     def node_positions(self) -> np.ndarray | None:
-        """`lat_lon`, or else `x_y`, with the depot's position first; None without coordinates."""
+        """`lat_lon`, or else `x_y`, with the depot's position first and the waypoints last; None without coordinates."""
         depot = self.depot
         stations, home = (
             (self.x_y, (depot.x, depot.y)) if self.lat_lon is None else (self.lat_lon, (depot.lat, depot.lon))
@@ -174,7 +287,9 @@ class Instance:
         if stations is None:
             return None
         median = np.median(stations, axis=0) if self.lat_lon is None else median_lat_lon(stations)
-        return validation.read_only(np.vstack([median if home[0] is None else np.array(home), stations]))
+        return validation.read_only(
+            np.vstack([median if home[0] is None else np.array(home), stations, *self.waypoints])
+        )
 
     def travel_cost(self, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:
         """The cost of the legs between nodes, broadcast together; inf where there is no leg."""
@@ -193,53 +308,7 @@ class Instance:
             return self.durations[np.asarray(origins, np.intp), np.asarray(destinations, np.intp)]
         return self.travel_cost(origins, destinations) / (self.speed_kmh / 3.6)
 
-    def _check_stocks(self) -> None:
-        stocks = self.stocks
-        for field, values in (("target", stocks.target), ("bikes", stocks.bikes)):
-            for node in np.flatnonzero(values > stocks.capacity)[:1]:
-                owner = validation.node_label(node, self.ids)
-                raise InputError(f"{owner}: {field} {values[node]} is above its capacity {stocks.capacity[node]}")
-            validation.number(values[1:].sum(), f"{field}, summed over the stations,", most=MAX_TOTAL_BIKES)
-        if (stops := self.fewest_stops) > MAX_STOPS:
-            raise InputError(f"truck_capacity {self.truck_capacity} needs {stops:,} stops; the limit is {MAX_STOPS:,}")
-
-    def _check_travel(self) -> None:
-        if self.matrix is None and self.node_positions is None:
-            raise InputError("there are no travel costs: give a matrix, or each station's lat and lon, or x and y")
-        if self.matrix is None and self.lat_lon is None and self.depot.x is None and self.depot.lat is not None:
-            raise InputError("the depot has lat and lon, but the stations have x and y")
-        if self.matrix is None and self.lat_lon is not None and self.depot.lat is None and self.depot.x is not None:
-            raise InputError("the depot has x and y, but the stations have lat and lon")
-        if self.durations is not None and self.durations.max() == np.inf:
-            drivable = np.True_ if self.matrix is None else np.isfinite(self.matrix)
-            for origin, destination in np.argwhere(np.isinf(self.durations) & drivable)[:1]:
-                start, end = (validation.node_label(node, self.ids) for node in (origin, destination))
-                raise InputError(f"durations has no time from {start} to {end}; make that leg null in the matrix too")
-        if self.matrix is not None and self.matrix.max() == np.inf:
-            needed = self.stocks.bikes != self.stocks.target
-            for legs, direction in ((np.isfinite(self.matrix), "in from"), (np.isfinite(self.matrix).T, "out to")):
-                if cut_off := [validation.node_label(k, self.ids) for k in _unreached(needed, legs)]:
-                    listed = ", ".join(cut_off[:10]) + (f" and {len(cut_off) - 10} more" if len(cut_off) > 10 else "")
-                    raise InputError(f"{listed}: unreachable, the matrix has no way {direction} the depot")
-
 
 def require_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}; read() makes one from a file")
-
-
-def _unreached(needed: np.ndarray, legs: np.ndarray) -> list[int]:
-    reached = frontier = np.arange(len(legs)) == 0
-    while frontier.any():
-        frontier = legs[frontier].any(axis=0) & ~reached
-        reached = reached | frontier
-    return np.flatnonzero(needed & ~reached).tolist()
-
-
-def _as_depot(depot: Depot | Mapping[str, Any] | None) -> Depot:
-    if depot is None or isinstance(depot, Depot):
-        return depot or Depot()
-    known = [field.name for field in fields(Depot)]
-    if not isinstance(depot, Mapping) or not set(depot) <= set(known):
-        raise InputError(f"depot must be a Depot, or a mapping with keys among {', '.join(known)}")
-    return Depot(**depot)

@@ -7,7 +7,7 @@ from typing import Any
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.support.errors import InputError
 
-PLAN_FORMAT = 1
+PLAN_FORMATS = (1, 2)
 
 
 @dataclass(frozen=True)
@@ -23,18 +23,20 @@ class Stop:
 
 @dataclass(frozen=True)
 class Route:
-    """One truck's stops, without the depot at either end. `seconds` is when it is back."""
+    """One truck's stops, without its start and end. `seconds` is when it is done; `break_start` when it pauses."""
 
     stops: list[Stop]
     cost: float
     seconds: float | None = None
+    break_start: float | None = None
 
 
 @dataclass(frozen=True)
 class Shortfall:
     """A station left off target: `surplus` bikes too many, or too few if negative.
 
-    `cause` is "time", "bikes" (there are none to bring) or "room" (there is nowhere to take them).
+    `cause` is "time", "bikes" (there are none to bring), "room" (there is nowhere to take them),
+    "visits" (the limits on stops) or "worth" (moving them would gain too little, or nothing).
     """
 
     station: str
@@ -49,6 +51,7 @@ class Plan:
     routes: list[Route]
     cost: float
     unmet: int = 0
+    penalty: float | None = field(default=None, compare=False)
     shortfalls: list[Shortfall] = field(default_factory=list)
     lower_bound: float | None = None
     backend: str | None = None
@@ -70,20 +73,23 @@ class Plan:
     def to_dict(self) -> dict[str, Any]:
         """The plan JSON, which leaves out `history` and `instance`."""
         head = {name: getattr(self, name) for name in _PLAN_FIELDS}
+        if self.instance is not None and self.instance.format == 1:
+            head["penalty"] = None  # it equals `unmet`
+        is_extended = head["penalty"] is not None or any(route.break_start is not None for route in self.routes)
         routes = [
-            _present({"cost": route.cost, "seconds": route.seconds})
+            _present({"cost": route.cost, "seconds": route.seconds, "break_start": route.break_start})
             | {"stops": [{"station": stop.station} | _present(vars(stop)) for stop in route.stops]}
             for route in self.routes
         ]
         shortfalls = {"shortfalls": [dict(vars(item)) for item in self.shortfalls]} if self.shortfalls else {}
-        return {"format": PLAN_FORMAT} | _present(head) | {"routes": routes} | shortfalls
+        return {"format": 2 if is_extended else 1} | _present(head) | {"routes": routes} | shortfalls
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any], instance: Instance | None = None) -> "Plan":
         """The inverse of `to_dict`. It checks the form only: `check` judges the plan."""
         head = _fields(data, "the plan", _PLAN_FIELDS | {"format": int, "routes": list, "shortfalls": list}, "cost")
-        if (version := head.pop("format", PLAN_FORMAT)) != PLAN_FORMAT:
-            raise InputError(f"the plan has format {version}; this release reads format {PLAN_FORMAT}")
+        if (version := head.pop("format", 1)) not in PLAN_FORMATS:
+            raise InputError(f"the plan has format {version}; this release reads formats 1 and 2")
         if "routes" not in head:
             raise InputError("the plan has no routes")
         routes = [_route(route, f"route {k}") for k, route in enumerate(head.pop("routes"), 1)]
@@ -102,6 +108,7 @@ def require_plan(plan: object) -> None:
 _PLAN_FIELDS = {
     "cost": float,
     "unmet": int,
+    "penalty": float,
     "lower_bound": float,
     "backend": str,
     "algorithm": str,
@@ -110,6 +117,7 @@ _PLAN_FIELDS = {
     "generations": int,
     "seconds": float,
 }
+_ROUTE_FIELDS = {"stops": list, "cost": float, "seconds": float, "break_start": float}
 _STOP_FIELDS = {"station": str, "pickup": int, "dropoff": int, "load": int, "arrival": float}
 _SHORTFALL_FIELDS = {"station": str, "surplus": int, "cause": str}
 _KIND_NAMES = {int: "a whole number", float: "a number", str: "text", list: "a list"}
@@ -120,7 +128,7 @@ def _present(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _route(data: Any, where: str) -> Route:
-    route = _fields(data, where, {"stops": list, "cost": float, "seconds": float}, "stops", "cost")
+    route = _fields(data, where, _ROUTE_FIELDS, "stops", "cost")
     at_depot: dict[str, Any] = {"station": None}
     stops = [
         Stop(**at_depot | _fields(stop, f"{where}, stop {k}", _STOP_FIELDS, "pickup", "dropoff", "load"))

@@ -1,9 +1,11 @@
 """Turning what users pass into checked, read-only values, with errors that name the station and the field."""
 
+import datetime
 import math
+import re
 import reprlib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -43,6 +45,24 @@ def whole_number(value: Any, what: str, *, least: int = 0, most: int = MAX_BIKES
     if checked != int(checked):
         raise InputError(f"{what} must be a whole number, not {checked}")
     return int(checked)
+
+
+def one_of(value: Any, what: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what} must be {' or '.join(map(repr, choices))}, not {reprlib.repr(value)}")
+    return value
+
+
+def clock_time(value: Any, what: str) -> str:
+    """As HH:MM."""
+    text = f"{value:%H:%M}" if isinstance(value, datetime.time) else value
+    if not isinstance(text, str) or not re.fullmatch(r"([01]?[0-9]|2[0-3]):[0-5][0-9]", text):
+        raise InputError(f"{what} must be a time of day from 00:00 to 23:59, not {reprlib.repr(value)}")
+    return text.zfill(5)
+
+
+def unless_none(checked: Callable[..., Any], value: Any, *arguments: Any, **limits: Any) -> Any:
+    return None if value is None else checked(value, *arguments, **limits)
 
 
 def per_station(values: Any, field: str, count: int | None = None) -> list[Any]:
@@ -99,17 +119,20 @@ def positions(values: Any, axes: tuple[str, str], ids: Sequence[str]) -> np.ndar
 
 
 def node_label(node: int, ids: Sequence[str]) -> str:
+    if node > len(ids):
+        return f"waypoint {node - len(ids)}"
     return f"station {ids[node - 1]!r}" if node else "the depot"
 
 
-def leg_table(values: Any, field: str, ids: Sequence[str]) -> np.ndarray | None:
+def leg_table(values: Any, field: str, ids: Sequence[str], waypoints: int = 0) -> np.ndarray | None:
     """A square table with a zero diagonal: int64 if it is whole and complete, else float64 with inf for no leg."""
     if values is None:
         return None
-    size = len(ids) + 1
+    size = len(ids) + 1 + waypoints
     if len(ids) > MAX_MATRIX_STATIONS:
         raise InputError(f"a {field} may cover at most {MAX_MATRIX_STATIONS:,} stations; give coordinates instead")
-    shape_rule = f"{field} must be {size} x {size} (the depot first, then {len(ids)} stations)"
+    last = f", then {waypoints} waypoints" if waypoints else ""
+    shape_rule = f"{field} must be {size} x {size} (the depot first, then {len(ids)} stations{last})"
     try:
         table = np.asarray(values)
         if table.dtype.kind == "O":

@@ -30,7 +30,7 @@ def city_fingerprint(city: Instance) -> str:
             digest.update(_canonical([name, value.dtype.kind, *value.shape]))
             digest.update(np.ascontiguousarray(value, value.dtype.newbyteorder("<")).data)
         else:
-            digest.update(_canonical([name, *vars(value).values()] if name == "depot" else [name, value]))
+            digest.update(_canonical([name, *list(vars(value).values())[:6]] if name == "depot" else [name, value]))
     return digest.hexdigest()
 
 

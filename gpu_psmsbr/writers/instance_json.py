@@ -52,6 +52,8 @@ def _depot(instance: Instance) -> dict[str, Any]:
     if instance.node_positions is not None:
         axes = ("x", "y") if instance.lat_lon is None else ("lat", "lon")
         depot.update(zip(axes, instance.node_positions[0].tolist(), strict=True))
+    if instance.depot.reloads:
+        del depot["reloads"]
     return {key: value for key, value in depot.items() if value is not None}
 
 

@@ -1,22 +1,28 @@
 """The parameters of each public function and class."""
 
 SIGNATURES = {
-    "Depot": "*, lat=None, lon=None, x=None, y=None, bikes=None, capacity=None",
+    "Depot": "*, lat=None, lon=None, x=None, y=None, bikes=None, capacity=None, reloads=True",
     "Instance": (
         "bikes, target, capacity, truck_capacity, matrix=None, *, matrix_in_metres=False, ids=None, names=None, "
-        "lat_lon=None, x_y=None, depot=None, trucks=1, shift_seconds=None, stop_seconds=0, bike_seconds=0, "
-        "durations=None, speed_kmh=18, name='', notes=()"
+        "lat_lon=None, x_y=None, depot=None, trucks=None, shift_seconds=None, stop_seconds=0, bike_seconds=0, "
+        "durations=None, speed_kmh=18, name='', notes=(), target_min=None, target_max=None, priority=None, "
+        "penalty=None, must_visit=None, max_visits=None, objective=None, fleet=None, waypoints=None, start_time=None, "
+        "penalty_worth=None, penalty_unit=None, streets=None"
     ),
     "PaperSettings": "*, maxgen=1000, maxt=200, p_m=0.01",
     "Plan": (
-        "*, routes, cost, unmet=0, shortfalls=<factory>, lower_bound=None, backend=None, algorithm=None, seed=None, "
-        "population=None, generations=None, seconds=None, history=<factory>, instance=None"
+        "*, routes, cost, unmet=0, penalty=None, shortfalls=<factory>, lower_bound=None, backend=None, "
+        "algorithm=None, seed=None, population=None, generations=None, seconds=None, history=<factory>, instance=None"
     ),
     "Progress": "generation, seconds, cost, unmet, spent",
-    "Route": "stops, cost, seconds=None",
+    "Route": "stops, cost, seconds=None, break_start=None",
     "Shortfall": "station, surplus, cause",
     "Stop": "station, pickup, dropoff, load, arrival=None",
     "SweepResult": "solved, reused, failed, table, summary, plot",
+    "Truck": (
+        "*, name='', capacity=None, shift_seconds=None, load=0, start=None, end=None, open_end=False, "
+        "may_end_loaded=False, break_seconds=0, break_after_seconds=None"
+    ),
     "check": "instance, plan",
     "evaluate": "instance, routes, *, backend='auto'",
     "example_town": "",
