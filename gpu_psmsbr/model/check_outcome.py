@@ -30,7 +30,7 @@ def outcome_violations(instance: Instance, plan: Plan, stocks: list[int], cost: 
     if plan.shortfalls:
         yield from _shortfalls(instance, plan, dict(zip(instance.ids, surpluses, strict=True)))
     if plan.lower_bound is not None:
-        if not instance.is_full_service:
+        if instance.format > 1 and not instance.is_full_service:
             yield "the plan states a lower bound, but there is none for this kind of instance"
         elif not 0 <= plan.lower_bound <= cost * (1 + 1e-9):
             yield f"the lower bound {plan.lower_bound} is not between 0 and the cost {cost}"

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 def beyond_full_service(instance: "Instance") -> list[str]:
     """What the instance has that the shortest route of one truck, to exact targets, does not cover."""
-    stocks, trucks = instance.stocks, instance.resolved_trucks
+    stocks, trucks, unmet = instance.stocks, instance.resolved_trucks, instance.unavoidable_unmet
     inexact = [
         (ends.low != stocks.target) | (ends.high != stocks.target)
         for ends in (instance.on_target, instance.curves.least)
@@ -19,7 +19,7 @@ def beyond_full_service(instance: "Instance") -> list[str]:
     features = {
         f"{instance.trucks} trucks": instance.trucks > 1,
         "a shift": instance.has_shift,
-        f"a depot that lacks the stock or room for {instance.unavoidable_unmet:,} of the bikes": instance.unavoidable_unmet,
+        f"a depot that lacks the stock or room for {unmet:,} of the bikes": unmet,
         "a truck that does not leave and return to the depot empty": not all(truck.is_plain for truck in trucks),
         "ranges or penalties in place of exact targets": any(nodes[1:].any() for nodes in inexact),
         "a penalty that is weighed against driving": instance.penalty_worth,

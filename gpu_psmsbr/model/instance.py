@@ -86,6 +86,8 @@ class Instance:
     start_time: str | None = None
     penalty_worth: float | None = None
     penalty_unit: str | None = None
+    aliases: tuple[Mapping[str, str], ...] = ()
+    time_zone: str | None = None
     streets: Streets | None = None
 
     def __init__(
@@ -122,6 +124,8 @@ class Instance:
         start_time: str | None = None,
         penalty_worth: float | None = None,
         penalty_unit: str | None = None,
+        aliases: Sequence[Mapping[str, str] | None] | None = None,
+        time_zone: str | None = None,
         streets: Streets | None = None,
     ) -> None:
         bikes = validation.per_station(bikes, "bikes")
@@ -149,6 +153,8 @@ class Instance:
             start_time=unless_none(validation.clock_time, start_time, "start_time"),
             penalty_worth=unless_none(validation.positive_number, penalty_worth, "penalty_worth"),
             penalty_unit=str(penalty_unit) if penalty_unit else None,
+            aliases=validation.aliases(aliases, ids),
+            time_zone=str(time_zone) if time_zone else None,
             streets=streets,
         )
         goals = dict(zip(STATION_GOALS, (target_min, target_max, priority, penalty, must_visit), strict=True))
@@ -225,6 +231,10 @@ class Instance:
         return self.matrix is not None and bool(self.matrix.max() == np.inf)
 
     @property
+    def has_times(self) -> bool:
+        return True
+
+    @property
     def minimises_makespan(self) -> bool:
         return self.objective == "makespan" or (self.objective is None and self.trucks > 1 and not self.has_shift)
 
@@ -279,7 +289,7 @@ class Instance:
 
     @cached_property
     def node_positions(self) -> np.ndarray | None:
-        """`lat_lon`, or else `x_y`, with the depot's position first and the waypoints last; None without coordinates."""
+        """`lat_lon`, or else `x_y`, between the depot's position and the waypoints; None without coordinates."""
         depot = self.depot
         stations, home = (
             (self.x_y, (depot.x, depot.y)) if self.lat_lon is None else (self.lat_lon, (depot.lat, depot.lon))

@@ -46,7 +46,10 @@ class Shortfall:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """A route per truck, and how it was found. `history` holds (seconds, best cost) as the search went."""
+    """A route per truck, and how it was found.
+
+    `history` holds (seconds, the best plan's cost) as the search went, and `penalty_history` that plan's penalty.
+    """
 
     routes: list[Route]
     cost: float
@@ -61,6 +64,7 @@ class Plan:
     generations: int | None = None
     seconds: float | None = None
     history: list[tuple[float, float]] = field(default_factory=list, repr=False, compare=False)
+    penalty_history: list[tuple[float, float]] = field(default_factory=list, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -71,7 +75,7 @@ class Plan:
         return max(0.0, 1 - self.lower_bound / self.cost) if self.cost else 0.0
 
     def to_dict(self) -> dict[str, Any]:
-        """The plan JSON, which leaves out `history` and `instance`."""
+        """The plan JSON, which leaves out the histories and `instance`."""
         head = {name: getattr(self, name) for name in _PLAN_FIELDS}
         if self.instance is not None and self.instance.format == 1:
             head["penalty"] = None  # it equals `unmet`

@@ -98,7 +98,7 @@ def checked_trucks(fleet: Any, trucks: Any, truck_capacity: Any) -> dict[str, An
     if isinstance(fleet, CheckedFleet) and trucks not in (None, len(fleet)):
         raise InputError(f"trucks is {trucks}, but the fleet lists {len(fleet)}: give a list of the trucks as fleet")
     if fleet is not None:
-        fleet = _checked_fleet(fleet)
+        fleet = checked_fleet(fleet)
         trucks = len(fleet)
         lacking = [truck_label(truck, number) for number, truck in enumerate(fleet, 1) if truck.capacity is None]
         if not lacking:
@@ -109,7 +109,7 @@ def checked_trucks(fleet: Any, trucks: Any, truck_capacity: Any) -> dict[str, An
     return {"fleet": fleet, "trucks": trucks or 1, "truck_capacity": truck_capacity}
 
 
-def _checked_fleet(entries: Any) -> CheckedFleet:
+def checked_fleet(entries: Any) -> CheckedFleet:
     if isinstance(entries, str | bytes | Mapping) or not isinstance(entries, Iterable):
         raise InputError(f"fleet must be a list with one entry per truck, not {reprlib.repr(entries)}")
     entries = list(entries)
@@ -170,11 +170,7 @@ def _as_truck(entry: Any, number: int) -> Truck:
 def _location(value: Any, what: str) -> Location:
     if isinstance(value, str | int | np.integer) and not isinstance(value, bool):
         return str(value)
-    if isinstance(value, Mapping):
-        if set(value) != {"lat", "lon"}:
-            raise InputError(f"{what} must be a station's ID, or have exactly the keys lat and lon")
-        value = value["lat"], value["lon"]
-    return validation.position(value, what, ("lat", "lon"))
+    return validation.lat_lon(value, what)
 
 
 _CHECKS: dict[str, Any] = {

@@ -90,6 +90,19 @@ def station_ids(values: Any, count: int) -> tuple[str, ...]:
     return ids
 
 
+def aliases(values: Any, ids: Sequence[str]) -> tuple[dict[str, str], ...]:
+    """One mapping for each station, or none at all."""
+    entries = (
+        [] if values is None or (isinstance(values, tuple) and not values) else per_station(values, "aliases", len(ids))
+    )
+    for id_, entry in zip(ids, entries, strict=False):
+        if entry and not (
+            isinstance(entry, Mapping) and all(isinstance(text, str) for text in (*entry, *entry.values()))
+        ):
+            raise InputError(f"station {id_!r}: aliases must map kinds of names to texts")
+    return tuple(dict(entry or {}) for entry in entries) if any(entries) else ()
+
+
 def counts(values: Any, field: str, ids: Sequence[str]) -> np.ndarray:
     entries = per_station(values, field, len(ids))
     checked = [
@@ -110,6 +123,14 @@ def position(pair: Any, owner: str, axes: tuple[str, str]) -> tuple[float, float
     return first, second
 
 
+def lat_lon(value: Any, owner: str) -> tuple[float, float]:
+    if isinstance(value, Mapping):
+        if set(value) != {"lat", "lon"}:
+            raise InputError(f"{owner}: a position has exactly the keys lat and lon")
+        value = value["lat"], value["lon"]
+    return position(value, owner, ("lat", "lon"))
+
+
 def positions(values: Any, axes: tuple[str, str], ids: Sequence[str]) -> np.ndarray | None:
     if values is None:
         return None
@@ -128,19 +149,16 @@ def leg_table(values: Any, field: str, ids: Sequence[str], waypoints: int = 0) -
     """A square table with a zero diagonal: int64 if it is whole and complete, else float64 with inf for no leg."""
     if values is None:
         return None
-    size = len(ids) + 1 + waypoints
     if len(ids) > MAX_MATRIX_STATIONS:
         raise InputError(f"a {field} may cover at most {MAX_MATRIX_STATIONS:,} stations; give coordinates instead")
-    last = f", then {waypoints} waypoints" if waypoints else ""
-    shape_rule = f"{field} must be {size} x {size} (the depot first, then {len(ids)} stations{last})"
+    shape_rule = _shape_rule(field, len(ids), waypoints)
     try:
         table = np.asarray(values)
         if table.dtype.kind == "O":
             table = table.astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{shape_rule}, with a number or null in each cell: {error}") from error
-    if table.shape != (size, size):
-        raise InputError(f"{shape_rule}, but its shape is {table.shape}")
+    require_leg_shape(table, field, len(ids), waypoints)
     if table.dtype.kind not in "iuf":
         raise InputError(f"{shape_rule}, with a number or null in each cell, but it holds {table.dtype.name} values")
     can_change = table.flags.writeable or (isinstance(table.base, np.ndarray) and table.base.flags.writeable)
@@ -156,6 +174,16 @@ def leg_table(values: Any, field: str, ids: Sequence[str], waypoints: int = 0) -
     if table.dtype.kind == "f" and table.max() < np.inf and (table == np.rint(table)).all():
         table = table.astype(np.int64)
     return read_only(table)
+
+
+def require_leg_shape(table: np.ndarray, field: str, stations: int, waypoints: int) -> None:
+    if table.shape != (1 + stations + waypoints,) * 2:
+        raise InputError(f"{_shape_rule(field, stations, waypoints)}, but its shape is {table.shape}")
+
+
+def _shape_rule(field: str, stations: int, waypoints: int) -> str:
+    size, last = 1 + stations + waypoints, f", then {waypoints} waypoints" if waypoints else ""
+    return f"{field} must be {size} x {size} (the depot first, then {stations} stations{last})"
 
 
 def read_only(array: np.ndarray) -> np.ndarray:

@@ -11,12 +11,22 @@ from gpu_psmsbr.model.truck import Truck, truck_label, waypoints_of
 from gpu_psmsbr.support.errors import InputError
 
 
+def waypoint_label(position: Sequence[float]) -> str:
+    """What stands for a waypoint among the labels of a matrix's rows."""
+    return f"{float(position[0])!r},{float(position[1])!r}"
+
+
+def checked_waypoints(given: Any) -> list[tuple[float, float]]:
+    """From pairs (lat, lon), or mappings with those keys."""
+    pairs = [] if given is None else validation.per_station(given, "waypoints")
+    return [validation.lat_lon(pair, f"waypoint {k}") for k, pair in enumerate(pairs, 1)]
+
+
 def checked_travel(
     tables: dict[str, Any], given: Any, fleet: Sequence[Truck], ids: Sequence[str], lat_lon: np.ndarray | None
 ) -> dict[str, Any]:
     """The fields `matrix`, `durations` and `waypoints`, cut down to the waypoints that the fleet uses."""
-    pairs = [] if given is None else validation.per_station(given, "waypoints")
-    known = [validation.position(pair, f"waypoint {k}", ("lat", "lon")) for k, pair in enumerate(pairs, 1)]
+    known = checked_waypoints(given)
     checked = {name: validation.leg_table(table, name, ids, len(known)) for name, table in tables.items()}
     present = {name: table for name, table in checked.items() if table is not None}
     for number, truck in enumerate(fleet, 1):

@@ -8,21 +8,28 @@ from pathlib import Path
 from typing import Any
 
 from gpu_psmsbr.model import validation
-from gpu_psmsbr.model.instance import Depot
+from gpu_psmsbr.model.instance import FORMAT_2_SETTINGS, STATION_GOALS, Depot
+from gpu_psmsbr.model.penalty import checked_goals
+from gpu_psmsbr.model.truck import Truck, checked_fleet
+from gpu_psmsbr.model.waypoints import checked_waypoints, waypoint_label
 from gpu_psmsbr.readers.cells import as_text, printable
 from gpu_psmsbr.readers.draft import Draft, Station, TravelTable
 from gpu_psmsbr.readers.matrices import json_matrix, read_legs
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.support.errors import InputError
-from gpu_psmsbr.support.limits import MAX_STATIONS
+from gpu_psmsbr.support.limits import MAX_BIKES, MAX_STATIONS
 
-INSTANCE_FORMAT = 1
+INSTANCE_FORMATS = (1, 2)
 SETTINGS = ("truck_capacity", "trucks", "shift_seconds", "stop_seconds", "bike_seconds", "speed_kmh")
 _TABLES = ("matrix", "durations")
 _COUNTS = ("bikes", "target", "capacity")
-_KEYS = ("format", "name", "notes", "stations", "depot", *SETTINGS, *_TABLES, "matrix_in_metres")
-_STATION_KEYS = ("id", "name", "lat", "lon", "x", "y", *_COUNTS)
+_KEYS = (
+    *("format", "name", "notes", "stations", "depot", *SETTINGS, *_TABLES, "matrix_in_metres"),
+    *(*FORMAT_2_SETTINGS, "fleet", "waypoints", "time_zone"),
+)
+_STATION_KEYS = ("id", "name", "lat", "lon", "x", "y", *_COUNTS, *STATION_GOALS, "aliases")
+_TRUCK_KEYS = tuple(field.name for field in fields(Truck))
 _DEPOT_KEYS = tuple(field.name for field in fields(Depot))
 
 
@@ -33,7 +40,7 @@ def is_instance(document: Any) -> bool:
     if any(key in document for key in ("depot", *SETTINGS, "matrix")):
         return True
     stations = document.get("stations")
-    if isinstance(document.get("format"), int) and stations is not None:
+    if stations is not None and (isinstance(document.get("format"), int) or isinstance(document.get("fleet"), list)):
         return True
     first = stations[0] if isinstance(stations, list) and stations else None
     return isinstance(first, dict) and {"id", *_COUNTS} <= first.keys() <= set(_STATION_KEYS)
@@ -49,12 +56,14 @@ def sidecars(document: dict[str, Any], folder: Path) -> dict[str, Path]:
 
 
 def read_instance(document: dict[str, Any], folder: Path, options: Options) -> Draft:
-    version = document.get("format", INSTANCE_FORMAT)
-    if version != INSTANCE_FORMAT:
-        raise InputError(f"the instance has format {quoted(version)}; this release reads format {INSTANCE_FORMAT}")
+    if (version := document.get("format", 1)) not in INSTANCE_FORMATS:
+        raise InputError(f"the instance has format {quoted(version)}; this release reads formats 1 and 2")
     draft = Draft(notes=_notes(document.get("notes")), is_exact=True)
     _check_keys(document, _KEYS, "the instance", draft)
-    draft.settings = {key: document[key] for key in SETTINGS if document.get(key) is not None}
+    draft.settings = {key: document[key] for key in (*SETTINGS, *FORMAT_2_SETTINGS) if document.get(key) is not None}
+    draft.time_zone = _name(document.get("time_zone")) or None
+    if document.get("fleet") is not None:
+        _read_fleet(document["fleet"], draft)
     if document.get("name") is not None:
         draft.settings["name"] = _name(document["name"])
     if (depot := document.get("depot")) is not None:
@@ -67,19 +76,33 @@ def read_instance(document: dict[str, Any], folder: Path, options: Options) -> D
     replaced = {"matrix": options.matrix or options.roads, "durations": options.durations or options.speed_kmh}
     wanted = {field: document[field] for field in _TABLES if document.get(field) is not None and not replaced[field]}
     files = sidecars(wanted, folder)
+    waypoints = checked_waypoints(document.get("waypoints"))
     for field, value in wanted.items():
         if field in files:
             legs = read_legs(files[field], field, options, draft.notes)[field]
         else:
             legs = TravelTable(json_matrix(value, field), field)
         if legs.labels is None:
-            values = validation.leg_table(legs.values, field, [station.id for station in draft.stations])
-            assert values is not None
-            legs = TravelTable(values, legs.where, [None, *draft.listed], in_metres=legs.in_metres)
+            validation.require_leg_shape(legs.values, field, len(draft.stations), len(waypoints))
+            labels = [None, *draft.listed, *map(waypoint_label, waypoints)]
+            legs = TravelTable(legs.values, legs.where, labels, in_metres=legs.in_metres)
         if field == "matrix" and document.get("matrix_in_metres") is not None:
             legs = legs._replace(in_metres=validation.true_or_false(document["matrix_in_metres"], "matrix_in_metres"))
         draft.legs[field] = legs
     return draft
+
+
+def _read_fleet(records: Any, draft: Draft) -> None:
+    if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
+        raise InputError(f"fleet must be a list of objects, with keys among {', '.join(_TRUCK_KEYS)}")
+    if draft.settings.pop("trucks", len(records)) != len(records):
+        raise InputError(f"the fleet lists {len(records)} trucks, but trucks gives another number: leave it out")
+    _check_keys({key: None for record in records for key in record}, _TRUCK_KEYS, "the fleet", draft)
+    trucks = [{key: record.get(key) for key in _TRUCK_KEYS} | {"name": _name(record.get("name"))} for record in records]
+    fleet = checked_fleet(trucks)
+    draft.settings["fleet"] = trucks
+    if "truck_capacity" not in draft.settings and all(truck.capacity for truck in fleet):
+        draft.settings["truck_capacity"] = max(truck.capacity or 0 for truck in fleet)
 
 
 def _read_stations(records: Any, draft: Draft, *, needs_positions: bool) -> None:
@@ -89,16 +112,8 @@ def _read_stations(records: Any, draft: Draft, *, needs_positions: bool) -> None
     _check_keys({key: None for record in records for key in record}, _STATION_KEYS, "the stations", draft)
     given_ids = [record.get("id") for record in records]
     ids = [printable(id_) for id_ in validation.station_ids(given_ids, len(records))]
-    for id_, record in zip(ids, records, strict=True):
-        for key in _COUNTS:
-            if key not in record:
-                raise InputError(f"station {quoted(id_)} has no {key}")
-    counts = [validation.counts([record[key] for record in records], key, ids).tolist() for key in _COUNTS]
     draft.listed = list(ids)
-    draft.stations = [
-        Station(id_, bikes, target, room, name=_name(record.get("name")))
-        for id_, record, bikes, target, room in zip(ids, records, *counts, strict=True)
-    ]
+    draft.stations = _stations(records, ids)
     for axes in (("lat", "lon"), ("x", "y")):
         pairs = [(record.get(axes[0]), record.get(axes[1])) for record in records]
         lacking = [id_ for id_, pair in zip(ids, pairs, strict=True) if pair == (None, None)]
@@ -109,6 +124,34 @@ def _read_stations(records: Any, draft: Draft, *, needs_positions: bool) -> None
             if needs_positions:
                 raise InputError(f"these stations have no {' and '.join(axes)}, but the others do: {listing(lacking)}")
             draft.note_stations(lacking, f"without {' and '.join(axes)}, so no station's are used")
+
+
+def _stations(records: list[dict[str, Any]], ids: list[str]) -> list[Station]:
+    for id_, record in zip(ids, records, strict=True):
+        has_goal = any(record.get(key) is not None for key in ("target_min", "target_max", "penalty"))
+        for key in _COUNTS:
+            if key not in record and not (key == "target" and has_goal):
+                raise InputError(f"station {quoted(id_)} has no {key}")
+    bikes, capacity = (validation.counts([each[key] for each in records], key, ids) for key in ("bikes", "capacity"))
+    given = {key: [record.get(key) for record in records] for key in ("target", *STATION_GOALS)}
+    goals = checked_goals(given, bikes, capacity, ids)
+    stations = [
+        Station(id_, stock, target, room, name=_name(record.get("name")))
+        for record, id_, stock, target, room in zip(
+            records, ids, bikes.tolist(), goals.pop("target").tolist(), capacity.tolist(), strict=True
+        )
+    ]
+    goals["aliases"] = validation.aliases([record.get("aliases") for record in records], ids) or None
+    for key, values in goals.items():
+        for station, value in zip(stations, () if values is None else values, strict=False):
+            setattr(station, key, value.tolist() if hasattr(value, "tolist") else value)
+    for station in stations:
+        low, high = station.target_min or 0, MAX_BIKES if station.target_max is None else station.target_max
+        if not low <= (station.target or 0) <= high:
+            raise InputError(
+                f"station {quoted(station.id)}: target {station.target} is outside target_min to target_max"
+            )
+    return stations
 
 
 def _check_keys(given: Iterable[str], known: Sequence[str], owner: str, draft: Draft) -> None:

@@ -7,12 +7,13 @@ SIGNATURES = {
         "lat_lon=None, x_y=None, depot=None, trucks=None, shift_seconds=None, stop_seconds=0, bike_seconds=0, "
         "durations=None, speed_kmh=18, name='', notes=(), target_min=None, target_max=None, priority=None, "
         "penalty=None, must_visit=None, max_visits=None, objective=None, fleet=None, waypoints=None, start_time=None, "
-        "penalty_worth=None, penalty_unit=None, streets=None"
+        "penalty_worth=None, penalty_unit=None, aliases=None, time_zone=None, streets=None"
     ),
     "PaperSettings": "*, maxgen=1000, maxt=200, p_m=0.01",
     "Plan": (
         "*, routes, cost, unmet=0, penalty=None, shortfalls=<factory>, lower_bound=None, backend=None, "
-        "algorithm=None, seed=None, population=None, generations=None, seconds=None, history=<factory>, instance=None"
+        "algorithm=None, seed=None, population=None, generations=None, seconds=None, history=<factory>, "
+        "penalty_history=<factory>, instance=None"
     ),
     "Progress": "generation, seconds, cost, unmet, spent",
     "Route": "stops, cost, seconds=None, break_start=None",
@@ -35,7 +36,7 @@ SIGNATURES = {
     "read_plan": "path, instance=None",
     "solve": (
         "instance, *, backend='auto', algorithm='anneal', time_limit=None, generations=None, population=None, seed=0,"
-        " threads=None, initial=None, callback=None, progress=None, paper=None"
+        " threads=None, initial=None, hint=None, callback=None, progress=None, paper=None"
     ),
     "solve_many": (
         "instances, *, backend='auto', algorithm='anneal', time_limit=None, generations=None, population=None, "

@@ -58,7 +58,7 @@ def test_a_plan_from_elsewhere_needs_few_fields_and_may_have_more():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "has format 2; this release reads format 1"),
+        ({"format": 3}, "has format 3; this release reads formats 1 and 2"),
         ({"routes": None}, "has no routes"),
         ({"cost": "21"}, "cost must be a number"),
         ({"cost": float("nan")}, "cost is out of range"),
