@@ -56,7 +56,7 @@ def _is_timed(instance: Instance) -> bool:
     """Whether times mean anything: a bare matrix may be in any unit."""
     asked = instance.has_shift or instance.stop_seconds or instance.bike_seconds or instance.trucks > 1
     asked = asked or instance.start_time or instance.minimises_makespan or instance.resolved_trucks[0].break_seconds
-    return bool(asked) or instance.durations is not None
+    return (bool(asked) and instance.has_times) or instance.durations is not None
 
 
 def _route(instance: Instance, truck: ResolvedTruck, tour: Tour) -> Route:

@@ -8,7 +8,7 @@ from gpu_psmsbr.model.plan import Route
 from gpu_psmsbr.model.truck import ResolvedTruck
 
 _SLACK = 1 + 1e-12  # sums of seconds round differently in different orders
-_STATED_TO = 0.002  # plans give times to the millisecond
+_HALF_MILLISECOND = 0.0005  # plans round their times, and a route must fit a shift of the length that it states
 
 
 def time_violations(
@@ -29,7 +29,7 @@ def time_violations(
         arrivals[len(before) :] = [arrival + truck.break_seconds for arrival in arrivals[len(before) :]]
 
     seconds = arrivals[-1]
-    if truck.shift_seconds is not None and seconds > truck.shift_seconds * _SLACK:
+    if truck.shift_seconds is not None and seconds > truck.shift_seconds * _SLACK + _HALF_MILLISECOND:
         yield f"{where} takes {seconds:g} s, but the shift is {truck.shift_seconds:g} s"
     if _differs(route.seconds, seconds):
         yield f"{where} takes {seconds:.3f} s, but the plan says {route.seconds}"
@@ -44,4 +44,4 @@ def time_violations(
 
 
 def _differs(stated: float | None, seconds: float) -> bool:
-    return stated is not None and not math.isclose(stated, seconds, rel_tol=1e-9, abs_tol=_STATED_TO)
+    return stated is not None and not math.isclose(stated, seconds, rel_tol=1e-9, abs_tol=4 * _HALF_MILLISECOND)

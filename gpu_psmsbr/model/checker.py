@@ -18,9 +18,13 @@ from gpu_psmsbr.model.validation import node_label
 def check(instance: Instance, plan: Plan | Mapping[str, Any]) -> list[str]:
     """Every way in which `plan` (a `Plan` or its dict) breaks the rules or misstates a fact; empty for a valid plan."""
     require_instance(instance)
+    denies_shortfalls = isinstance(plan, Mapping) and plan.get("shortfalls") == []
     if not isinstance(plan, Plan):
         plan = Plan.from_dict(plan)
-    return list(_unreadable_stops(instance, plan)) or list(_violations(instance, plan))
+    violations = list(_unreadable_stops(instance, plan)) or list(_violations(instance, plan))
+    if denies_shortfalls and plan.unmet:
+        violations.append(f"the plan's list of shortfalls is empty, though it leaves {plan.unmet} bikes off target")
+    return violations
 
 
 def _unreadable_stops(instance: Instance, plan: Plan) -> Iterator[str]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.plausibility import require_metres
 from gpu_psmsbr.model.truck import ResolvedTruck
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_STOPS, MAX_TOTAL_BIKES
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 def require_feasible(instance: "Instance") -> None:
     _check_stocks(instance)
     _check_travel(instance)
+    _check_times(instance)
     _check_unloading_room(instance)
     for truck in instance.resolved_trucks:
         if not truck.is_plain:
@@ -48,6 +50,15 @@ def _check_travel(instance: "Instance") -> None:
         for origin, destination in np.argwhere(np.isinf(durations) & drivable)[:1]:
             start, end = (validation.node_label(node, instance.ids) for node in (origin, destination))
             raise InputError(f"durations has no time from {start} to {end}; make that leg null in the matrix too")
+
+
+def _check_times(instance: "Instance") -> None:
+    """A makespan of driving alone ranks plans alike in any unit."""
+    weighs_time = instance.minimises_makespan and (instance.stop_seconds or instance.bike_seconds)
+    has_break = any(truck.break_seconds for truck in instance.resolved_trucks)
+    if (instance.has_shift or has_break or instance.start_time or weighs_time) and not instance.has_times:
+        assert instance.matrix is not None and instance.lat_lon is not None
+        require_metres(instance.matrix, instance.lat_lon, instance.matrix_in_metres)
 
 
 def _check_connections(instance: "Instance") -> None:

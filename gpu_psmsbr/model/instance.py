@@ -15,6 +15,7 @@ from gpu_psmsbr.model.feasibility import require_feasible
 from gpu_psmsbr.model.full_service import beyond_full_service
 from gpu_psmsbr.model.geometry import great_circle_metres, median_lat_lon, planar_distance
 from gpu_psmsbr.model.penalty import PenaltyCurves, StockRange, checked_goals
+from gpu_psmsbr.model.plausibility import can_be_metres
 from gpu_psmsbr.model.truck import Location, ResolvedTruck, Truck, checked_trucks, resolve_truck
 from gpu_psmsbr.model.validation import unless_none
 from gpu_psmsbr.model.waypoints import checked_travel
@@ -22,6 +23,7 @@ from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_STATIONS, MAX_STOPS
 
 DEFAULT_SPEED_KMH = 18
+_UNIT_A_SECOND_KMH = 3.6  # no truck is this slow: such a speed converts costs in another unit, on purpose
 OBJECTIVES = ("driving", "makespan")
 STATION_GOALS = ("target_min", "target_max", "priority", "penalty", "must_visit")
 FORMAT_2_SETTINGS = ("max_visits", "objective", "start_time", "penalty_worth", "penalty_unit")
@@ -230,9 +232,12 @@ class Instance:
     def has_missing_legs(self) -> bool:
         return self.matrix is not None and bool(self.matrix.max() == np.inf)
 
-    @property
+    @cached_property
     def has_times(self) -> bool:
-        return True
+        """False if driving times would come from costs that the coordinates show not to be metres."""
+        if self.durations is not None or self.matrix is None or self.lat_lon is None:
+            return True
+        return self.speed_kmh <= _UNIT_A_SECOND_KMH or can_be_metres(self.matrix, self.lat_lon, self.matrix_in_metres)
 
     @property
     def minimises_makespan(self) -> bool:
