@@ -41,6 +41,7 @@ class Kernel(NamedTuple):
     job: type
     params: type
     light: bool = False
+    rows_per_multiprocessor: int = 12  # its launch bounds: 16 rows allow 128 registers a thread, and 12 allow 168
 
 
 class Launch(NamedTuple):
