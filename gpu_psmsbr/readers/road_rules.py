@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from enum import IntEnum
 
 Tags = Mapping[str, str]
 
@@ -20,6 +21,16 @@ _PASSABLE_BARRIERS = {"gate", "swing_gate", "sliding_gate", "bump_gate", "hampsh
 _PASSABLE_BARRIERS |= {"cattle_grid", "toll_booth", "border_control", "height_restrictor", "arch", "kerb", "no"}
 _UNITS = {"": 1, "t": 1, "kg": 0.001, "st": 0.9072, "lt": 1.016, "lbs": 0.0004536, "m": 1, "ft": 0.3048, "'": 0.3048}
 _LIMIT_KEYS = tuple(f"max{size}" for size in _TRUCK)
+_EXEMPT = {"hgv", "motor_vehicle", "vehicle", *_PURPOSES}
+_TOWN_SPEED_KMH = 65
+
+
+class Stopping(IntEnum):
+    """Whether a truck may stop on a road. A DOUBTFUL one may pass above or beside a station without serving it."""
+
+    NEVER = 0
+    DOUBTFUL = 1
+    ALLOWED = 2
 
 
 def directions(tags: Tags) -> tuple[bool, bool]:
@@ -42,11 +53,38 @@ def directions(tags: Tags) -> tuple[bool, bool]:
     )
 
 
+def stopping(tags: Tags) -> Stopping:
+    highway = tags.get("highway")
+    is_expressway = "yes" in (tags.get("motorroad"), tags.get("expressway"))
+    if highway in ("motorway", "motorway_link", "trunk_link") or is_expressway or _is_underground(tags):
+        return Stopping.NEVER
+    if highway == "trunk":  # an expressway in some countries, and a high street in others
+        speed = re.fullmatch(r"(\d{1,3}) ?(mph)?", tags.get("maxspeed", ""))
+        is_fast = speed and int(speed[1]) * (1.609 if speed[2] else 1) > _TOWN_SPEED_KMH
+        return Stopping.NEVER if is_fast or tags.get("foot") == "no" else Stopping.DOUBTFUL
+    return Stopping.ALLOWED if tags.get("bridge", "no") == "no" else Stopping.DOUBTFUL
+
+
+def turn_rule(tags: Tags) -> str:
+    """For a relation that restricts the truck's turns, "no" or "only"; else empty."""
+    kind, _, mode = tags.get("type", "").partition(":")
+    if kind != "restriction" or mode not in ("", *_MODES) or _EXEMPT & set(re.split("[; ,]", tags.get("except", ""))):
+        return ""
+    rule = re.fullmatch(r"(no|only)_(\w+_turn|straight_on|entry|exit)", _rule(tags, "restriction", ""))
+    return rule[1] if rule else ""
+
+
 def blocks(tags: Tags) -> bool:
     """Whether a node tagged as a barrier stops a truck. Its access tags outrank its kind."""
     is_passable = tags.get("barrier") in _PASSABLE_BARRIERS and tags.get("kerb") != "raised"
     is_open = _is_open(tags, (*_MODES, "access"), "", default=is_passable)
     return tags.get("locked") == "yes" or not is_open or not _fits(tags, "")
+
+
+def _is_underground(tags: Tags) -> bool:
+    is_covered_below = tags.get("covered", "no") != "no" and tags.get("layer", "").startswith("-")
+    is_basement = tags.get("location") == "underground" or tags.get("level", "").startswith("-")
+    return tags.get("tunnel", "no") != "no" or is_covered_below or is_basement
 
 
 def _is_open(tags: Tags, keys: tuple[str, ...], side: str, *, default: bool) -> bool:

@@ -1,4 +1,4 @@
-"""Small road maps on the equator, where a step of 0.01 degrees is the same length both ways."""
+"""Which roads a truck drives on, and where it stops."""
 
 import numpy as np
 import osmium
@@ -7,29 +7,15 @@ from scipy.sparse.csgraph import floyd_warshall
 
 from gpu_psmsbr import solve, summary
 from gpu_psmsbr.readers.road_rules import blocks, directions
+from tests.readers.road_maps import STEP_M, at, stations, steps
 from tests.readers.samples import load, load_without, osm_xml, refusal
-
-STEP_M = 1111.95
-
-
-def at(north, east):
-    return north / 100, 10 + east / 100
-
 
 # A square, with stations at the two ends of its south side.
 SQUARE = {1: at(0, 0), 2: at(0, 1), 3: at(1, 1), 4: at(1, 0), 5: at(0, 0.5)}
 DETOUR = ([2, 3, 4, 1], {})
 
 
-def stations(*points):
-    return [{"id": f"s{k}", "lat": lat, "lon": lon, "bikes": k % 2} for k, (lat, lon) in enumerate(points, 1)]
-
-
 ENDS = stations(SQUARE[1], SQUARE[2])
-
-
-def steps(instance):
-    return (instance.matrix[1:, 1:] / STEP_M).round(2).tolist()
 
 
 @pytest.mark.parametrize(
@@ -81,6 +67,71 @@ def test_unreachable_station_is_named_and_left_out(file, way):
     roads = file(osm_xml(nodes, [([1, 2], {}), DETOUR, way]), "map.osm")
     instance = load_without("roads of map.osm: 's3'", stations(nodes[1], nodes[2], nodes[6]), roads=roads)
     assert instance.ids == ("s1", "s2") and instance.target.sum() == instance.bikes.sum()
+
+
+def under_a_station(tags, street_north=-0.02):
+    """A one-way road right beneath the first station, which joins its street only far away on either side."""
+    nodes = {1: at(street_north, -5), 2: at(street_north, 5), 3: at(0, -4.9), 4: at(0, 4.9)}
+    return osm_xml(nodes, [([1, 2], {}), ([1, 3, 4, 2], {"oneway": "yes"} | tags)])
+
+
+def tags_of(text):
+    return dict(tag.split("=") for tag in text.split())
+
+
+NO_STOPPING = [
+    "tunnel=yes",
+    "tunnel=building_passage",
+    "highway=service covered=yes layer=-1",
+    "highway=service level=-2",
+    "location=underground",
+    "highway=motorway",
+    "highway=motorway_link",
+    "highway=trunk_link",
+    "highway=trunk maxspeed=50mph",
+    "highway=trunk foot=no",
+    "highway=primary motorroad=yes",
+    "highway=primary_link expressway=yes",
+]
+DOUBTFUL = ["highway=trunk", "highway=trunk maxspeed=50", "highway=primary bridge=viaduct"]
+
+
+@pytest.mark.parametrize("tags", [*NO_STOPPING, *DOUBTFUL])
+def test_a_station_is_served_from_its_street_and_not_from_the_road_beneath_or_above(file, tags):
+    instance = load(stations(at(0, 0), at(-0.02, 1)), roads=file(under_a_station(tags_of(tags))))
+    assert steps(instance) == [[0, 1], [1, 0]]
+
+
+@pytest.mark.parametrize("tags", ["tunnel=no", "highway=primary_link", "layer=-1", "covered=yes"])
+def test_any_other_road_is_stopped_on(file, tags):
+    assert steps(load(stations(at(0, 0), at(-0.02, 1)), roads=file(under_a_station(tags_of(tags)))))[0][1] == 9
+
+
+@pytest.mark.parametrize("tags", [*NO_STOPPING, *DOUBTFUL])
+def test_with_no_street_near_only_a_doubtful_road_will_do(file, tags):
+    rows, roads = stations(at(-1, 1), at(0, 0)), file(under_a_station(tags_of(tags), street_north=-1))
+    if tags in DOUBTFUL:
+        assert load(rows, roads=roads).ids == ("s1", "s2")
+    else:
+        assert load_without("'s2'", rows, roads=roads).ids == ("s1",)
+
+
+@pytest.mark.parametrize("tags", NO_STOPPING)
+def test_trucks_drive_where_they_may_not_stop(file, tags):
+    roads = file(osm_xml(SQUARE, [([1, 2], tags_of(tags) | {"oneway": "no"}), DETOUR]))
+    assert steps(load(ENDS, roads=roads)) == [[0, 1], [1, 0]]
+
+
+def test_what_an_editor_added_counts_and_what_it_deleted_does_not(file):
+    nodes = {-3: SQUARE[5]} | SQUARE  # node 3 is another one
+    text = osm_xml(nodes, [([1, -3, 2], {}), DETOUR]).replace('<way id="1"', '<way id="-2"')
+    assert steps(load(ENDS, roads=file(text))) == [[0, 1], [1, 0]]
+    for gone in (
+        text.replace('<way id="-2"', "<way id='-2' action='delete'"),
+        text.replace('<way id="-2"', '<way visible="false" id="-2"'),
+        osm_xml(nodes, [([1, -3, 2], {}), DETOUR], {-3: {"barrier": "bollard"}}),
+    ):
+        assert steps(load(ENDS, roads=file(gone))) == [[0, 3], [3, 0]]
 
 
 def test_refusals(file):
