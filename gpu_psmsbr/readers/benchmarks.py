@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers.draft import Draft, Station, TravelTable
-from gpu_psmsbr.readers.matrices import MAX_TEXT_SIDE
+from gpu_psmsbr.readers.grids import MAX_TEXT_SIDE
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.support.errors import InputError
@@ -42,14 +42,14 @@ def read_pdtsp(text: str, options: Options) -> Draft:
     x, y = np.vstack([points[:1], points]).T
     distances = np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2)
     draft = _draft(stations, np.floor(distances + (0.5 if options.rounding == "nearest" else 0)))
-    draft.is_pdtsp = True
+    draft.heeded |= {"alpha", "rounding"}
     draft.depot = {"x": x[0], "y": y[0]}
     if (capacity := _header(text, "CAPACITY")) is not None:
         draft.settings["truck_capacity"] = _whole(capacity, "CAPACITY", least=1)
     return draft
 
 
-def read_city(text: str) -> Draft:
+def read_city(text: str, options: Options) -> Draft:
     """Dell'Amico, Hadjicostantinou, Iori and Novellani's files: n, n demands, the truck's capacity, the matrix.
 
     A demand is target minus bikes. A station at the depot evens out the total, and no station has spare docks.
@@ -75,7 +75,9 @@ def read_city(text: str) -> Draft:
 
 def _draft(stations: list[Station], matrix: np.ndarray) -> Draft:
     ids: list[str | None] = [station.id for station in stations]
-    return Draft(stations, ids, legs={"matrix": TravelTable(matrix, "matrix", [None, *ids])}, is_exact=True)
+    return Draft(
+        stations, ids, legs={"matrix": TravelTable(matrix, "matrix", [None, *ids])}, is_exact=True, is_benchmark=True
+    )
 
 
 def _demands(values: np.ndarray) -> list[int]:

@@ -11,9 +11,21 @@ from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.support.errors import InputError
 
 _BLANKS = {"", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
-_YES = {"1", "true", "t", "yes", "y", "oui", "vrai", "ja", "wahr", "si", "sim", "verdadero", "vero"}
-_NO = {"0", "false", "f", "no", "n", "non", "faux", "nein", "nee", "falsch", "nao", "falso"}
-_CLOSED = _NO | {"closed", "offline", "inactive", "outofservice", "notinservice", "maintenance", "ferme", "fermee"}
+_YES = re.compile("1|true|t|yes|y|x|oui|vrai|ja|wahr|si|sim|verdadero|vero|是|예|да")
+_NO = re.compile("0|false|f|no|n|non|faux|nein|nee|falsch|nao|falso|否|아니오|нет")
+_OPEN = re.compile(
+    "open|opn|online|active|acti(?:f|v[ao])|attiv[ao]|a[ck]tie?[fv]|ativ[ao]|inservice|ok|normal|available|enabled"
+    "|operati(?:onal|ve|ng|v[ao])|working|installed|ouverte?|enservice|abiert[ao]|enservicio|emoperacao|inbetrieb"
+    "|geo?e?ffnet|offen|apert[ao]|abert[ao]|inservizio|full|empty|正常|運用中|운영"
+)
+_CLOSED = re.compile(
+    "(?:temp(?:orarily)?)?(?:closed|cls|offline|inactive|out(?:of)?(?:service|order)|notin(?:service|use|operation)"
+    "|notactive|notinstalled|unavailable|disabled|suspended)|(?:in|under|en)?maintenance|planned|endoflife|removed"
+    "|decommissioned|fermee?|horsservice|inacti(?:f|v[ao]|ef)|ina[kt]tiv[ao]?|inativ[ao]|cerrad[ao]|fueradeservicio"
+    "|(?:en)?mantenimiento|geschlossen|ausserbetrieb|(?:in)?wartung|gesperrt|chius[ao]|fuoriservizio|fechad[ao]"
+    "|gesloten|buiten(?:dienst|gebruik)|stengt|stangd|停用|暫停營運|休止"
+)
+_TOTAL = re.compile("(grand|sub)?totals?|totale|totaal|totaux|totalgeneral|sum|summe|gesamt|somme|suma")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN_DEGREES = re.compile(r"-?\d{1,3}\.\d+")
 _NUMBER = {
@@ -23,6 +35,10 @@ _NUMBER = {
     for mark, group in (".,", ",.")
 }
 _LONGEST_NUMBER = 100
+
+
+class UnsavedFormula(str):
+    """The address of a workbook's cell whose formula was saved without its result."""
 
 
 def is_blank(cell: Any) -> bool:
@@ -51,17 +67,38 @@ def printable(text: str) -> str:
     return text if text.isascii() else text.encode("utf-8", "replace").decode()
 
 
+def words(text: Any) -> list[str]:
+    """Of a header such as "Shift (min)", "shift_min" or "shiftMin"."""
+    return [simplified(word) for word in re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", str(text)[:200]))]
+
+
 def as_flag(cell: Any, what: str) -> bool | None:
     if is_blank(cell):
         return None
-    word = simplified(as_text(cell).removesuffix(".0"))
-    if word not in _YES and word not in _NO:
+    if (flag := _says(cell, _YES, _NO)) is None:
         raise InputError(f"{what} must be yes or no, not {quoted(cell)}")
-    return word in _YES
+    return flag
 
 
-def says_closed(cell: Any) -> bool:
-    return cell is not None and simplified(as_text(cell)) in _CLOSED
+def says_yes(cell: Any) -> bool | None:
+    """None for anything but a yes or a no."""
+    return _says(cell, _YES, _NO)
+
+
+def says_open(cell: Any) -> bool | None:
+    """From a yes or no, or a status such as "Not In Service". None if it is neither."""
+    return _says(cell, _OPEN, _CLOSED) if (flag := says_yes(cell)) is None else flag
+
+
+def says_total(cell: Any) -> bool:
+    return bool(_TOTAL.fullmatch(simplified(cell)))
+
+
+def _says(cell: Any, yes: re.Pattern[str], no: re.Pattern[str]) -> bool | None:
+    if cell is None or isinstance(cell, bool):
+        return cell
+    word = simplified(as_text(cell).removesuffix(".0"))
+    return True if yes.fullmatch(word) else False if no.fullmatch(word) else None
 
 
 def as_number(cell: Any, what: str, mark: str | None = ".") -> float | None:

@@ -28,7 +28,7 @@ def read_positions(columns: Columns, ids: list[str], mapped: set[str], notes: li
             return "lat_lon", _checked(_degree_columns(columns, fields, ids), ids, ("lat", "lon"))
         if fields == ("x", "y"):
             return _x_y(columns, ids, "x" in mapped, notes)
-        if "position" in mapped or any(map(_split, columns.peek("position"))):  # "location" may be an address
+        if "position" in mapped or any(map(split_pair, columns.peek("position"))):  # "location" may be an address
             return "lat_lon", _checked(_pair_column(columns, ids, notes), ids, ("lat", "lon"))
     for present, absent in (("lat", "lon"), ("lon", "lat")):
         if present in columns:
@@ -45,7 +45,7 @@ def _pair_column(columns: Columns, ids: list[str], notes: list[str]) -> list[Pai
     pairs, column, header = [], columns.take("position"), columns.header("position")
     for id_, cell in zip(ids, column, strict=True):
         what = columns.label("position", id_)
-        parts = (None, None) if is_blank(cell) else _split(cell)
+        parts = (None, None) if is_blank(cell) else split_pair(cell)
         if parts is None:
             raise InputError(f"{what} must be two numbers, as in '48.85, 2.35', not {quoted(cell)}")
         pairs.append((as_degrees(parts[0], what), as_degrees(parts[1], what)))
@@ -59,7 +59,7 @@ def _pair_column(columns: Columns, ids: list[str], notes: list[str]) -> list[Pai
     return [pair[::-1] for pair in pairs] if lon_first else pairs
 
 
-def _split(cell: Any) -> Pair | None:
+def split_pair(cell: Any) -> Pair | None:
     if isinstance(cell, list | tuple):
         return (cell[0], cell[1]) if len(cell) in (2, 3) else None
     text = str(cell)[:200].strip()

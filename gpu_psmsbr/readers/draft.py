@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.model.instance import Depot, Instance
+from gpu_psmsbr.model.instance import STATION_GOALS, Depot, Instance
+from gpu_psmsbr.model.truck import Truck, checked_fleet
 from gpu_psmsbr.readers.phrases import counted, listing
 from gpu_psmsbr.support.errors import InputError
 
@@ -20,6 +21,8 @@ class Station:
     """`room` is the most bikes it can hold now; `docks` is its nominal size. None is unknown.
 
     `aliases` holds what other files may call it, by kind: "short_name", "legacy_id" and the like.
+    `closure` says why riders cannot count on it, in words that follow "3 stations". `silent_days` is the age of its
+    last report.
     """
 
     id: str
@@ -36,6 +39,25 @@ class Station:
     penalty: Sequence[float] | None = None
     must_visit: bool = False
     aliases: dict[str, str] = field(default_factory=dict)
+    closure: str = ""
+    silent_days: float = 0
+    broken_bikes: int = 0
+
+    @property
+    def has_goal(self) -> bool:
+        return any(goal is not None for goal in (self.target, self.target_min, self.target_max, self.penalty))
+
+    @property
+    def working_docks(self) -> int | None:
+        """The room, without the bikes that stand beside an overfull station."""
+        return self.docks if self.room is not None and self.docks and self.bikes > self.docks else self.room
+
+
+class SnappedPoints(NamedTuple):
+    """Where a router put each point of its table, and how far it moved it to get there (NaN if it does not say)."""
+
+    lat_lon: np.ndarray
+    moved_metres: np.ndarray
 
 
 class TravelTable(NamedTuple):
@@ -44,8 +66,9 @@ class TravelTable(NamedTuple):
     values: np.ndarray
     where: str
     labels: Sequence[str | None] | None = None
-    lat_lon: np.ndarray | None = None
+    snapped: SnappedPoints | None = None
     in_metres: bool = False
+    in_seconds: bool = False
 
 
 @dataclass
@@ -53,6 +76,8 @@ class Draft:
     """`listed` has every ID of the source in its order, left out or not. `settings` are keywords of `Instance`.
 
     `is_exact` marks a source that defines the whole problem, so that its defaults need no note.
+    Without `has_stocks` it only gives the bikes to move. `heeded` names the options that had an effect, of those
+    that only some sources have a use for.
     """
 
     stations: list[Station] = field(default_factory=list)
@@ -65,7 +90,18 @@ class Draft:
     omissions: list[str] = field(default_factory=list)
     time_zone: str | None = None
     is_exact: bool = False
-    is_pdtsp: bool = False
+    is_benchmark: bool = False
+    has_stocks: bool = True
+    heeded: set[str] = field(default_factory=set)
+
+    @property
+    def trucks(self) -> Sequence[Truck]:
+        """Those of a fleet that lists them one by one."""
+        return checked_fleet(self.settings["fleet"]) if "fleet" in self.settings else ()
+
+    @property
+    def bikes_on_board(self) -> int:
+        return sum(truck.load for truck in self.trucks)
 
     def leave_out(self, ids: Sequence[str], reason: str, *, on_request: bool = False) -> None:
         """Unless the user asked for it, every one is named, and `omissions` gets the line too."""
@@ -87,6 +123,15 @@ class Draft:
         if ids:
             self.notes.append(f"{counted(len(ids), 'station')} {remark}: {listing(ids, 5)}")
 
+    def warn_of_file(self, where: str, text: str) -> None:
+        """A converted instance has said it already, of the file that it was made from."""
+        if not any(note.endswith(text) for note in self.notes):
+            self.warn(f"{where}: {text}")
+
+    def warn_stations(self, ids: Sequence[str], remark: str) -> None:
+        if ids:
+            self.warn(f"{counted(len(ids), 'station')} {remark}: {listing(ids, 5)}")
+
     def require_stations(self) -> None:
         if not self.stations:
             raise InputError("; ".join(["there are no stations to plan for", *self.omissions])[:1000])
@@ -104,6 +149,7 @@ class Draft:
 
     def build(self) -> Instance:
         counts: list[Any] = [[getattr(each, name) for each in self.stations] for name in ("bikes", "target", "room")]
+        goals: dict[str, Any] = {name: [getattr(each, name) for each in self.stations] for name in STATION_GOALS}
         return Instance(
             *counts,
             ids=[station.id for station in self.stations],
@@ -112,5 +158,8 @@ class Draft:
             x_y=self.positions("x_y"),
             depot=Depot(**self.depot),
             notes=list(dict.fromkeys(self.notes)),
+            aliases=[station.aliases for station in self.stations],
+            time_zone=self.time_zone,
+            **goals,
             **self.settings,
         )

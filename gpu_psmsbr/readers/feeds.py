@@ -1,21 +1,25 @@
 """Finding a GBFS feed's two station files, on disk or on the web."""
 
 import re
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
+from gpu_psmsbr.readers.cells import as_text
 from gpu_psmsbr.readers.draft import Draft
 from gpu_psmsbr.readers.encodings import decode
-from gpu_psmsbr.readers.gbfs import INFORMATION, STATUS, Part, feed_urls, part_kind, read_feed
+from gpu_psmsbr.readers.gbfs import INFORMATION, STATUS, Part, feed_urls, lists_vehicle_types, part_kind, read_feed
+from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_json
 from gpu_psmsbr.support.errors import InputError
 
 _OTHER = {INFORMATION: STATUS, STATUS: INFORMATION}
 _WORD = {INFORMATION: "information", STATUS: "status"}
+_VEHICLE_TYPES, _SYSTEM = "vehicle_types", "system_information"
 _MOST_FILES_OPENED = 20
 
 
@@ -36,35 +40,65 @@ def feed_files(path: Path, document: Any = None) -> dict[str, Path]:
     return {kind: path, _OTHER[kind]: twin if twin != path and twin.is_file() else _find(folder, _OTHER[kind])}
 
 
-def read_local_feed(path: Path, document: Any, encoding: str | None) -> Draft:
+def side_files(station_file: Path) -> dict[str, Path]:
+    """The feed's optional files that lie beside it."""
+    paths = {kind: station_file.with_name(f"{kind}.json") for kind in (_VEHICLE_TYPES, _SYSTEM)}
+    return {kind: path for kind, path in paths.items() if path.is_file()}
+
+
+def read_local_feed(path: Path, document: Any, options: Options) -> Draft:
     files = feed_files(path, document)
     notes: list[str] = []
-    information, status = (
-        Part(document if files[kind] == path else read_json(files[kind], encoding, notes), str(files[kind]))
-        for kind in (INFORMATION, STATUS)
-    )
-    draft = read_feed(information, status, notes)
+    parts = {
+        kind: Part(document if file == path else read_json(file, options.encoding, notes), str(file))
+        for kind, file in files.items()
+    }
+    readers = {kind: partial(read_json, file, options.encoding, []) for kind, file in side_files(files[STATUS]).items()}
+    draft = _draft(parts, readers, options, notes)
     draft.settings["name"] = files[INFORMATION].absolute().parent.resolve().name
-    with suppress(InputError):
-        system = read_json(files[INFORMATION].with_name("system_information.json"), encoding, [])
-        draft.time_zone = str(system["data"]["timezone"]) if "timezone" in system.get("data", ()) else None
     return draft
 
 
-def read_remote_feed(url: str, encoding: str | None) -> Draft:
+def read_remote_feed(url: str, options: Options) -> Draft:
     notes: list[str] = []
-    fetch = partial(_fetch, encoding=encoding, notes=notes)
+    fetch = partial(_fetch, encoding=options.encoding, notes=notes)
     first = fetch(url)
     if (kind := part_kind(first.document)) is not None and kind in url:
-        parts = {kind: first, _OTHER[kind]: fetch(_OTHER[kind].join(url.rsplit(kind, 1)))}
-    elif (urls := feed_urls(first.document)) is None:
+        urls = {other: other.join(url.rsplit(kind, 1)) for other in (_OTHER[kind], _VEHICLE_TYPES, _SYSTEM)}
+        parts = {kind: first, _OTHER[kind]: fetch(urls[_OTHER[kind]])}
+    elif not (urls := feed_urls(first.document) or {}):
         raise InputError("a URL must be that of a feed's gbfs.json, and this lists no feeds")
     elif missing := [kind for kind in _OTHER if kind not in urls]:
         raise InputError(f"the feed has no {' or '.join(missing)}, so it has no stations; it lists {listing(urls)}")
     else:
         parts = {kind: fetch(urls[kind], url) for kind in _OTHER}
-    draft = read_feed(parts[INFORMATION], parts[STATUS], notes)
+    # Downloads are spared where nothing would use them.
+    is_needed = {_VEHICLE_TYPES: lists_vehicle_types(parts[STATUS]), _SYSTEM: options.trips is not None}
+    readers = {
+        kind: partial(lambda link: fetch(link, url).document, urls[kind])
+        for kind in is_needed
+        if is_needed[kind] and kind in urls
+    }
+    draft = _draft(parts, readers, options, notes)
     draft.settings["name"] = urlsplit(url).hostname
+    return draft
+
+
+def _draft(
+    parts: dict[str, Part], readers: Mapping[str, Callable[[], Any]], options: Options, notes: list[str]
+) -> Draft:
+    """`readers` gives the optional files. The stations can be planned without them, so a fault there is only noted."""
+    documents = {}
+    for kind, read in readers.items():
+        try:
+            documents[kind] = read()
+        except InputError as error:
+            notes.append(f"the feed's {kind} is not used: {error}")
+    draft = read_feed(
+        parts[INFORMATION], parts[STATUS], documents.get(_VEHICLE_TYPES), options.station_columns(), notes
+    )
+    with suppress(TypeError, LookupError):
+        draft.time_zone = as_text(documents[_SYSTEM]["data"]["timezone"]) or None
     return draft
 
 

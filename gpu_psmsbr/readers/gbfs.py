@@ -1,19 +1,28 @@
 """GBFS 1.x to 3.0. It goes by the fields present, since feeds often declare the wrong version."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from gpu_psmsbr.readers.cells import as_text
+from gpu_psmsbr.readers.cells import as_text, says_open
 from gpu_psmsbr.readers.draft import Draft
-from gpu_psmsbr.readers.matching import require_distinct
-from gpu_psmsbr.readers.phrases import quoted
+from gpu_psmsbr.readers.headers import STATION_HEADERS
+from gpu_psmsbr.readers.moments import as_moment
+from gpu_psmsbr.readers.phrases import counted, listing, quoted
 from gpu_psmsbr.readers.raw import blaming
 from gpu_psmsbr.readers.records import translated
 from gpu_psmsbr.readers.stations import read_stations
 from gpu_psmsbr.readers.table import Table, check_size
+from gpu_psmsbr.readers.vehicle_types import bicycles_among, docks_for_others, other_vehicle_types
 from gpu_psmsbr.support.errors import InputError
 
 INFORMATION, STATUS = "station_information", "station_status"
-_INFORMATION_KEYS = {"name": ("name",), "lat": ("lat",), "lon": ("lon",), "capacity": ("capacity",)}
+_INFORMATION_KEYS = {
+    "name": ("name",),
+    "lat": ("lat",),
+    "lon": ("lon",),
+    "capacity": ("capacity",),
+    "virtual": ("is_virtual_station",),
+}
 _STATUS_KEYS = {
     "bikes": ("num_vehicles_available", "num_bikes_available", "numBikesAvailable"),
     "free": ("num_docks_available", "numDocksAvailable"),
@@ -21,6 +30,8 @@ _STATUS_KEYS = {
     "disabled_docks": ("num_docks_disabled",),
     "installed": ("is_installed",),
     "renting": ("is_renting",),
+    "returning": ("is_returning",),
+    "time": ("last_reported",),
 }
 _ALIAS_KEYS = ("short_name", "legacy_id", "external_id", "stationCode", "obcn")
 # Counts by type of vehicle, which stand in for a total that is absent.
@@ -66,20 +77,37 @@ def feed_urls(document: Any) -> dict[str, str] | None:
     return max(languages, key=lambda urls: INFORMATION in urls and STATUS in urls, default=None)
 
 
-def read_feed(information: Part, status: Part, notes: list[str]) -> Draft:
-    places, counts = _by_id(information), _by_id(status)
-    draft = Draft(notes=notes)
+def lists_vehicle_types(status: Part) -> bool:
+    return any(
+        isinstance(each, dict) and each.get("vehicle_types_available") for each in _stations(status.document) or ()
+    )
+
+
+def read_feed(
+    information: Part, status: Part, vehicle_types: Any, mapped: Mapping[str, str], notes: list[str]
+) -> Draft:
+    """`mapped` takes a field from another key of the stations' records, or from none."""
+    places, counts = _by_id(information, notes), _by_id(status, notes)
+    draft = Draft(notes=notes, heeded={"columns", "encoding"})
     draft.leave_out([id_ for id_ in counts if id_ not in places], f"missing from {INFORMATION}")
     draft.leave_out([id_ for id_ in places if id_ not in counts], f"missing from {STATUS}")
-    rows = [
-        (number, [id_, *_cells(place, _INFORMATION_KEYS), *_cells(counts[id_], _STATUS_KEYS)])
-        for number, (id_, place) in enumerate(places.items(), 1)
-        if id_ in counts
-    ]
-    if not rows:
+    ids = [id_ for id_ in places if id_ in counts]
+    if not ids:
         raise InputError(f"{information.where} and {status.where} have no station_id in common")
-    fields = ["id", *_INFORMATION_KEYS, *_STATUS_KEYS]
-    read_stations(Table(fields, rows), {field: field for field in fields}, ".", draft)
+    if mapped.get("id"):
+        raise InputError("--column id: a feed's stations go by their station_id")
+    others = set() if "bikes" in mapped else other_vehicle_types([counts[id_] for id_ in ids], vehicle_types, draft)
+    records = [{"id": id_} | _cells(places[id_], _INFORMATION_KEYS) | _status_cells(counts[id_], others) for id_ in ids]
+    headers = {field: field for field in records[0]}
+    for key in dict.fromkeys(part.strip() for header in mapped.values() if header for part in header.split("+")):
+        if not any(key in places[id_] or key in counts[id_] for id_ in ids):
+            known = listing(places[ids[0]] | counts[ids[0]], 30)
+            raise InputError(f"--column: the feed's stations have no key {quoted(key)}; they have {known}")
+        for id_, record in zip(ids, records, strict=True):
+            record[key] = translated((counts[id_] | places[id_]).get(key))
+    table = Table(list(records[0]), [(number, list(record.values())) for number, record in enumerate(records, 1)])
+    updated = as_moment(status.document.get("last_updated"))
+    read_stations(table, dict.fromkeys(STATION_HEADERS.fields, "") | headers | dict(mapped), ".", draft, updated)
     for station in draft.stations:
         record = counts[station.id] | places[station.id]
         aliases = {key: as_text(translated(record.get(key))) for key in _ALIAS_KEYS}
@@ -89,36 +117,51 @@ def read_feed(information: Part, status: Part, notes: list[str]) -> Draft:
     return draft
 
 
+def _status_cells(record: dict[str, Any], other_types: set[str]) -> dict[str, Any]:
+    row = _cells(record, _STATUS_KEYS)
+    if any(says_open(record.get(key)) is False for key in ("status", "station_status")):
+        row["renting"] = False
+    if other_types and type(total := row["bikes"]) is int:
+        row["bikes"] = bicycles_among(total, record, other_types)
+        if type(row["free"]) is int:
+            row["free"] -= docks_for_others(record, other_types)
+        if type(blocked := row["disabled_docks"] or 0) is int:
+            row["disabled_docks"] = blocked + total - row["bikes"]
+    return row
+
+
 def _stations(document: Any) -> list[Any] | None:
     data = document.get("data") if isinstance(document, dict) else None
     stations = data.get("stations") if isinstance(data, dict) else None
     return stations if isinstance(stations, list) else None
 
 
-def _by_id(part: Part) -> dict[str, dict[str, Any]]:
+def _by_id(part: Part, notes: list[str]) -> dict[str, dict[str, Any]]:
     with blaming(part.where):
         records = _stations(part.document)
         if not records:
             raise InputError("it lists no stations under data.stations")
         check_size(len(records), 1)
-        ids = []
+        by_id: dict[str, dict[str, Any]] = {}
         for number, record in enumerate(records, 1):
             id_ = record.get("station_id") if isinstance(record, dict) else None
             if isinstance(id_, bool) or not isinstance(id_, str | int | float) or not as_text(id_):
                 raise InputError(f"station number {number} needs a station_id, not {quoted(id_)}")
-            ids.append(as_text(id_))
-        require_distinct(ids)
-    return dict(zip(ids, records, strict=True))
+            if by_id.setdefault(as_text(id_), record) is not record and by_id[as_text(id_)] != record:
+                raise InputError(f"station {quoted(as_text(id_))}: duplicate id, in records that differ")
+    if repeats := len(records) - len(by_id):
+        notes.append(f"{part.where}: merged {counted(repeats, 'record')} that only repeated an earlier one")
+    return by_id
 
 
-def _cells(record: dict[str, Any], keys: dict[str, Any]) -> list[Any]:
-    row = []
+def _cells(record: dict[str, Any], keys: dict[str, Any]) -> dict[str, Any]:
+    row = {}
     for field, names in keys.items():
         cell = next((record[name] for name in names if record.get(name) is not None), None)
         for name in _BY_TYPE.get(field, ()):
             if cell is None:
                 cell = _total(record.get(name))
-        row.append(translated(cell))
+        row[field] = translated(cell)
     return row
 
 

@@ -1,236 +1,106 @@
-"""Matrix files: .npy, text with or without labels, and saved OSRM tables."""
+"""Telling files of travel costs and times apart by their content."""
 
-import io
-import math
-import tokenize
-import warnings
-from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers import cells
-from gpu_psmsbr.readers.delimited import SEPARATORS, Row, split_rows
-from gpu_psmsbr.readers.draft import TravelTable
+from gpu_psmsbr.readers.delimited import split_rows
+from gpu_psmsbr.readers.draft import SnappedPoints, TravelTable
 from gpu_psmsbr.readers.encodings import decode
-from gpu_psmsbr.readers.matching import match_ids, require_distinct
+from gpu_psmsbr.readers.grids import json_matrix, matrix_rows, npy_matrix, text_matrix, text_separator
+from gpu_psmsbr.readers.leg_lists import LegList, Measure, end_columns, read_leg_list
 from gpu_psmsbr.readers.options import Options
-from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_bytes
+from gpu_psmsbr.readers.routers import router_reply
+from gpu_psmsbr.readers.units import METRES, SECONDS, in_base_unit
 from gpu_psmsbr.support.errors import InputError
-from gpu_psmsbr.support.limits import MAX_TEXT_VALUES
 
-MAX_TEXT_SIDE = math.isqrt(MAX_TEXT_VALUES)
-_MOST_TITLE_ROWS = 20
-_JSON_CELLS = frozenset((int, float, type(None)))
+_SAMPLE_ROWS = 50
 
 
 def read_legs(path: Path, field: str, options: Options, notes: list[str]) -> dict[str, TravelTable]:
-    """The file's table as `field`, "matrix" or "durations". An OSRM table may bring both."""
+    """The file's table as `field`, "matrix" or "durations". A router's reply or a list of legs may bring both."""
+    where = str(path)
     with blaming(path):
         content = read_bytes(path)
         if content.startswith(np.lib.format.MAGIC_PREFIX):
-            return {field: TravelTable(_npy(content), str(path))}
+            return {field: TravelTable(npy_matrix(content), where)}
         text = decode(content, options.encoding, notes)
         if not looks_like_json(text):
-            return {field: _text_matrix(text, str(path), options.decimal)}
+            if (listed := _text_list(text, options.decimal)) is None:
+                return {field: text_matrix(text, where, options.decimal, notes)}
+            return _tables(listed, None, field, where, options, notes)
         document = parse_json(text)
+        if (reply := router_reply(document)) is not None:
+            costs = None if reply.distances is None else Measure(reply.distances, reply.distance_unit)
+            times = None if reply.durations is None else Measure(reply.durations, "s")
+            return _tables(LegList([], costs, times), reply.snapped, field, where, options, notes)
+        if (listed := _json_list(document)) is not None:
+            return _tables(listed, None, field, where, options, notes)
         if isinstance(document, dict):
-            return _osrm(document, field, str(path), notes)
-        return {field: TravelTable(json_matrix(document, field), str(path))}
+            raise InputError(
+                "this JSON has no distances or durations; it may be rows of numbers, a list of legs, or a matrix "
+                "reply of OSRM, Valhalla, openrouteservice, GraphHopper or Google"
+            )
+        return {field: TravelTable(json_matrix(document, field), where)}
 
 
-def json_matrix(rows: Any, field: str) -> np.ndarray:
-    if not isinstance(rows, list) or not rows or not all(isinstance(row, list) for row in rows):
-        raise InputError(f"{field} must be a list of rows, each a list of numbers")
-    for number, row in enumerate(rows):
-        if len(row) != len(rows[0]):
-            raise InputError(f"{field} has the wrong shape: row {number} has {len(row)} cells, row 0 {len(rows[0])}")
-        if not _JSON_CELLS.issuperset(map(type, row)):
-            cell = next(cell for cell in row if type(cell) not in _JSON_CELLS)
-            raise InputError(f"{field}, row {number}: a cell must be a number or null, not {quoted(cell)}")
-    _require_square(len(rows), len(rows[0]), field)
-    try:
-        return np.array(rows, np.float64)
-    except OverflowError as error:
-        raise InputError(f"{field} holds a number that is far too large") from error
-
-
-def _require_square(height: int, width: int, what: str = "the matrix") -> None:
-    if height != width:
-        raise InputError(f"{what} must be square, with a leg from every place to every other, not {height} x {width}")
-
-
-def _npy(content: bytes) -> np.ndarray:
-    """The header is checked against the file's length before anything is allocated, and nothing is unpickled."""
-    file = io.BytesIO(content)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            is_first_version = np.lib.format.read_magic(file) == (1, 0)
-            header = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
-            shape, is_fortran, dtype = header(file)
-    except (ValueError, TypeError, LookupError, SyntaxError, RecursionError, MemoryError, tokenize.TokenError) as error:
-        raise InputError("the .npy header is damaged") from error
-    if dtype.kind not in "iuf":
-        raise InputError(f"a matrix must hold numbers, not {dtype.name} values (NaN marks a missing leg)")
-    if len(shape) != 2 or min(shape) < 2:
-        raise InputError(f"a matrix must have two dimensions and at least two rows, not the shape {quoted(shape)}")
-    _require_square(*shape)
-    if math.prod(shape) * dtype.itemsize != len(content) - file.tell():
-        raise InputError(f"the file is cut short or damaged: its length does not fit its shape {quoted(shape)}")
-    return np.frombuffer(content, dtype, offset=file.tell()).reshape(shape, order="F" if is_fortran else "C")
-
-
-def _osrm(reply: dict[str, Any], field: str, where: str, notes: list[str]) -> dict[str, TravelTable]:
-    if reply.get("code", "Ok") != "Ok":
-        raise InputError(f"the OSRM reply is an error: {quoted(reply.get('message', reply['code']))}")
-    tables = {key: json_matrix(reply[key], key) for key in ("distances", "durations") if reply.get(key) is not None}
-    if not tables or (field == "durations" and "durations" not in tables):
-        raise InputError(f"an OSRM table needs durations{' or distances' * (field == 'matrix')}; this JSON has none")
-    sources, destinations = (_waypoints(reply.get(key)) for key in ("sources", "destinations"))
-    if sources is not None and destinations is not None and not np.array_equal(sources, destinations):
-        raise InputError("the OSRM table must have the same sources as destinations, in the same order")
-    if sources is not None and any(len(table) != len(sources) for table in tables.values()):
-        raise InputError(f"the OSRM table does not have a row for each of its {len(sources)} sources")
-    # OSRM's rounding can leave a leg between two points of one street a little below zero.
-    legs = {
-        key: TravelTable(np.where((t < 0) & (t > -1), 0, t), where, lat_lon=sources, in_metres=key == "distances")
-        for key, t in tables.items()
-    }
-    times = {"durations": legs["durations"]} if "durations" in legs else {}
-    if field == "durations":
-        return times
-    if "distances" not in legs:
-        notes.append(f"{where} has no distances, so costs are seconds of driving")
-    return {"matrix": legs.get("distances") or legs["durations"]} | times
-
-
-def _waypoints(waypoints: Any) -> np.ndarray | None:
-    if not waypoints:
-        return None
-    try:
-        pairs = [(point["location"][1], point["location"][0]) for point in waypoints]
-    except (TypeError, LookupError) as error:
-        raise InputError("each OSRM waypoint needs a location: [longitude, latitude]") from error
-    return np.array([validation.position(pair, "an OSRM waypoint", ("lat", "lon")) for pair in pairs])
-
-
-def _text_matrix(text: str, where: str, decimal: str | None) -> TravelTable:
-    separator = _separator(text)
-    rows = _matrix_rows(text, separator)
-    top = [row for _, row in islice(rows, 3)]
+def _text_list(text: str, decimal: str | None) -> LegList | None:
+    separator = text_separator(text)
+    top = list(islice(matrix_rows(text, separator), _SAMPLE_ROWS))
     if len(top) < 2:
-        raise InputError("a matrix needs at least two rows and two columns")
-    sample = [row for _, row in islice(_matrix_rows(text, separator), 50)]
-    inside = (cell for row in sample[1:] for cell in row[1:])
-    mark = decimal or cells.decimal_mark(inside)
-    if not mark and separator != ",":  # the edges may be labels like 17.0, but not like 17,5
-        mark = cells.decimal_mark(cell for cell in (*sample[0], *(row[0] for row in sample)) if "," in cell)
-    mark = mark or (None if separator == ";" or any("," in cell for cell in top[1][1:]) else ".")
-
-    # The corner may hold anything, so the first row and column stay text until the shape is known.
-    first_column, body = [], []
-    for number, row in islice(_matrix_rows(text, separator), 1, None):
-        if len(row) != len(top[1]):
-            raise InputError(f"the matrix has the wrong shape: row {number} has {len(row)} cells, not {len(top[1])}")
-        first_column.append(row[0])
-        body.append(_numbers(row[1:], f"row {number}: a cell", mark))
-    inner = np.array(body)
-    first_row = ["", *top[0]] if len(top[0]) == len(top[1]) - 1 else top[0]
-    if len(first_row) != len(top[1]):
-        raise InputError(f"the matrix has the wrong shape: its first rows have {len(top[0])} and {len(top[1])} cells")
-    if separator != " " and not first_row[-1].strip() and np.isnan(inner[:, -1]).all() and len(inner) < inner.shape[1]:
-        first_row, inner = first_row[:-1], inner[:, :-1]  # every line ends with a separator
-
-    height, width = inner.shape
-    if height == width and _are_labels(first_row, first_column):
-        return _labelled(inner, first_column, first_row[1:], where)
-    left = _numbers(first_column, "the first column: a cell", mark) if height >= width else None
-    if (
-        left is not None
-        and height == width + 1
-        and _are_distinct(first_row)
-        and not _starts_like_costs(first_row, inner)
-    ):
-        return TravelTable(np.c_[left, inner], where, [cells.as_text(label) for label in first_row])
-    if height == width - 1 and _are_distinct([first_row[0], *first_column]) and not inner.diagonal(1).any():
-        values = np.vstack([_numbers(first_row[1:], "the first row: a cell", mark), inner])
-        return TravelTable(values, where, [cells.as_text(label) for label in (first_row[0], *first_column)])
-    _require_square(height + 1, width + 1)
-    return TravelTable(np.vstack([_numbers(first_row, "the first row: a cell", mark), np.c_[left, inner]]), where)
+        return None
+    (start, headers), body = top[0], [row for _, row in top[1:]]
+    ends = end_columns(headers)
+    if ends is not None and any(row[0] == headers[ends[1]] for row in body):
+        return None  # a matrix whose stations are called A and B
+    if ends is None:
+        # Three columns are no matrix if they go on for more rows than one could have, and name places again.
+        if {len(row) for _, row in top} != {3} or len(body) <= len({row[0] for row in body}) or len(top) < 5:
+            return None
+        ends = (0, 1)
+        if not any(map(str.isalpha, headers[2])):
+            start, headers = 0, ["from", "to", "cost"]
+    mark = decimal or cells.decimal_mark(cell for row in body for k, cell in enumerate(row) if k not in ends)
+    rows = (row for row in split_rows(text, separator) if row[0] > start)
+    return read_leg_list(headers, rows, ends, mark or (None if separator == ";" else "."))
 
 
-def _separator(text: str) -> str:
-    """Judged by the last line, which is never a title. A comma among other separators is a decimal mark."""
-    last = text[-(2**21) :].rstrip(" \r\n").replace("\r", "\n").rpartition("\n")[2]
-    return next((separator for separator in (*SEPARATORS.replace(",", ""), ",") if separator in last), " ")
+def _json_list(document: Any) -> LegList | None:
+    if not isinstance(document, list) or not all(isinstance(record, dict) for record in document):
+        return None
+    headers = list(dict.fromkeys(chain.from_iterable(document[:_SAMPLE_ROWS])))
+    if (ends := end_columns(headers)) is None:
+        return None
+    rows = ((number, [record.get(key) for key in headers]) for number, record in enumerate(document, 1))
+    return read_leg_list(headers, rows, ends, ".")
 
 
-def _matrix_rows(text: str, separator: str) -> Iterator[Row]:
-    """The rows from the first that is more than a title."""
-    rows = split_rows(text, separator)
-    top = list(islice(rows, _MOST_TITLE_ROWS))
-    while top and _is_title(top[0][1], len(top[-1][1])):
-        del top[0]
-    for count, row in enumerate(chain(top, rows)):
-        if max(count, len(row[1]) - 1) > MAX_TEXT_SIDE:
-            raise InputError(f"a matrix in text may have at most {MAX_TEXT_SIDE:,} rows and columns; use a .npy file")
-        yield row
+def _tables(
+    found: LegList, snapped: SnappedPoints | None, field: str, where: str, options: Options, notes: list[str]
+) -> dict[str, TravelTable]:
+    """In metres or seconds where the file names its unit, unless an option does: `set_travel` applies that."""
 
+    def table(measure: Measure, option: str | None) -> TravelTable:
+        if snapped is not None and len(measure.values) != len(snapped.lat_lon):
+            raise InputError(f"the table does not have a row for each of its {len(snapped.lat_lon)} sources")
+        values = measure.values if option or not measure.unit else in_base_unit(measure.values, measure.unit)
+        return TravelTable(
+            values, where, found.labels or None, snapped, measure.unit in METRES, measure.unit in SECONDS
+        )
 
-def _is_title(row: list[str], width: int) -> bool:
-    has_words = any(map(str.isalpha, row[0])) and not cells.is_blank(row[0]) and not _is_infinite(row[0])
-    return row[0].startswith("#") or (has_words and (len(row) < width - 1 or not any(map(str.strip, row[1:]))))
-
-
-def _numbers(row: list[str], what: str, mark: str | None) -> np.ndarray:
-    if mark and "_" not in (joined := "".join(row)) and ",."[mark == ","] not in joined:
-        try:
-            return np.array([cell.replace(",", ".") for cell in row] if mark == "," else row, np.float64)
-        except ValueError:
-            pass
-    return np.array([None if _is_infinite(cell) else cells.as_number(cell, what, mark) for cell in row], np.float64)
-
-
-def _is_infinite(cell: str) -> bool:
-    return cell.strip().lower() in ("inf", "infinity", "\u221e")
-
-
-def _are_distinct(labels: list[str]) -> bool:
-    return all(map(str.strip, labels)) and len(set(labels)) == len(labels)
-
-
-def _starts_like_costs(first_row: list[str], inner: np.ndarray) -> bool:
-    """Whether the zeros lie where they would in a bare matrix that has a row too many."""
-    return first_row[0].strip() in ("0", "0.0") and not inner.diagonal().any()
-
-
-def _are_labels(first_row: list[str], first_column: list[str]) -> bool:
-    """A bare matrix has a number in its corner. If its diagonal is blank, so is that of the rest."""
-    corner = first_row[0].strip()
-    if _is_infinite(corner) or cells.is_blank(corner):
-        return not all(map(_is_cost, first_column)) or (not corner and _same_labels(first_row[1:], first_column))
-    return not _is_cost(corner) or not all(map(_is_cost, first_column))
-
-
-def _is_cost(cell: str) -> bool:
-    try:
-        return _is_infinite(cell) or cells.as_number(cell, "", cells.decimal_mark([cell]) or ".") != ""
-    except InputError:
-        return False
-
-
-def _same_labels(across: list[str], down: list[str]) -> bool:
-    return _are_distinct(across) and _are_distinct(down) and len(match_ids(down, across)) == len(down)
-
-
-def _labelled(values: np.ndarray, down: list[str], across: list[str], where: str) -> TravelTable:
-    down, across = ([cells.as_text(label) for label in labels] for labels in (down, across))
-    require_distinct(down)
-    columns = match_ids(down, across)
-    if missing := [label for label in down if label not in columns]:
-        raise InputError(f"these label a row of the matrix, but no column: {listing(missing)}")
-    return TravelTable(values[:, [columns[label] for label in down]], where, down)
+    costs, times = found.costs, found.times
+    if field == "durations":
+        if (measure := times or costs) is None or measure.unit in METRES:
+            raise InputError("it has no durations: give distances as --matrix")
+        return {field: table(measure, options.durations_unit)}
+    if costs is not None:
+        tables = {field: table(costs, options.matrix_unit)}
+        return tables if times is None else tables | {"durations": table(times, options.durations_unit)}
+    if times is None:
+        raise InputError("it has no distances or durations")
+    notes.append(f"{where} has no distances, so costs are seconds of driving")
+    return dict.fromkeys((field, "durations"), table(times, options.matrix_unit or options.durations_unit))

@@ -69,6 +69,15 @@ def note_depot(draft: Draft, *, sets_costs: bool) -> None:
             draft.notes.append(f"the depot {verb} at the stations' median, {_place(median)} (--depot)")
 
 
+def require_near_stations(position: tuple[float, float], what: str, draft: Draft) -> None:
+    if (points := draft.positions("lat_lon")) is not None:
+        away, swapped = (great_circle_metres(points, np.array(pair)).min() for pair in (position, position[::-1]))
+        if away > _FAR_M and swapped < away / 10:
+            raise InputError(f"{what} is {away / 1000:,.0f} km from the stations: give the latitude first")
+        if away > _FAR_M:
+            draft.warn(f"{what} is {away / 1000:,.0f} km from the nearest station")
+
+
 def note_far_clusters(draft: Draft) -> None:
     if (points := draft.positions("lat_lon")) is None:
         return

@@ -3,67 +3,71 @@
 import re
 from collections.abc import Mapping
 from itertools import compress
-from typing import Any
 
 from gpu_psmsbr.readers import cells
+from gpu_psmsbr.readers.closures import absences, closures, silent_days
 from gpu_psmsbr.readers.columns import Columns, read_ids
 from gpu_psmsbr.readers.coordinates import read_positions
 from gpu_psmsbr.readers.draft import Draft, Station
-from gpu_psmsbr.readers.headers import FIELDS, UNCLEAR, is_alias
+from gpu_psmsbr.readers.goals import read_goals, settle_maximum
+from gpu_psmsbr.readers.headers import UNCLEAR, is_alias
 from gpu_psmsbr.readers.matching import require_distinct
 from gpu_psmsbr.readers.phrases import quoted
+from gpu_psmsbr.readers.repeats import drop_identical_rows, keep_latest_rows
+from gpu_psmsbr.readers.stocks import add_up_kinds_of_bike, set_rooms
 from gpu_psmsbr.readers.table import Table
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_BIKES
 
-COUNT_FIELDS = {"bikes", "surplus", "shortage"}
-_TOTAL = re.compile("(grand|sub)?totals?|totale|totaal|totaux|totalgeneral|sum|summe|gesamt|somme|suma")
+COUNT_FIELDS = frozenset({"bikes", "surplus", "shortage", "electric_bikes", "classic_bikes"})
 
 
-def read_stations(table: Table, mapped: Mapping[str, Any], mark: str | None, draft: Draft) -> Columns:
-    """Add the table's stations to `draft`, and return the columns that were used."""
+def read_stations(
+    table: Table, mapped: Mapping[str, str], mark: str | None, draft: Draft, now: float | None = None
+) -> Columns:
+    """Add the table's stations to `draft`, and return the columns that were used. `now` is when it was made."""
     if not table.rows:
         raise InputError("the table has no stations: it needs a header row, then a row for each")
-    columns = Columns(table, FIELDS, mapped, mark)
+    columns = Columns(table, mapped, mark)
+    settle_maximum(columns)
     _require_counts(columns, mapped)
     _drop_remarks(columns, draft)
+    if "id" in columns or "name" in columns:
+        drop_identical_rows(table, draft.notes)
+    keep_latest_rows(columns, draft.notes)
     ids = _ids(columns, draft)
-    names = [cells.as_text(name) for name in columns.take("name")]
     draft.listed = list(ids)
-    is_installed = [flag is not False for flag in columns.parsed("installed", ids, cells.as_flag)]
     # A station that is not on the street may have any nonsense for counts.
-    draft.leave_out([id_ for id_, kept in zip(ids, is_installed, strict=True) if not kept], "not installed")
-    table.rows[:] = compress(table.rows, is_installed)
-    ids, names = list(compress(ids, is_installed)), list(compress(names, is_installed))
+    reasons = absences(columns, ids)
+    for reason in dict.fromkeys(filter(None, reasons)):
+        draft.leave_out([id_ for id_, each in zip(ids, reasons, strict=True) if each == reason], reason)
+    is_present = [not reason for reason in reasons]
+    table.rows[:], ids = compress(table.rows, is_present), list(compress(ids, is_present))
 
-    counts = _counts(columns, ids, draft)
-    axes, positions = read_positions(columns, ids, {field for field in mapped if mapped[field] != ""}, draft.notes)
+    stations = _named_stations(columns, ids)
+    is_counted = _set_counts(columns, stations, draft)
+    axes, positions = read_positions(columns, ids, {field for field in mapped if mapped[field]}, draft.notes)
     uncounted, unplaced = [], []
-    alias_columns = {header: place for place, header in enumerate(table.headers) if is_alias(header)}
-    for id_, name, position, (bikes, target, room, docks), (_, row) in zip(
-        ids, names, positions, counts, table.rows, strict=True
+    for station, position, closure, silence, has_count in zip(
+        stations, positions, closures(columns, draft), silent_days(columns, now), is_counted, strict=True
     ):
-        station = Station(id_, bikes or 0, target, room, docks, name)
-        aliases = {header: cells.as_text(row[place]) for header, place in alias_columns.items()}
-        station.aliases = {header: alias for header, alias in aliases.items() if alias}
+        station.closure, station.silent_days = closure, silence
         if axes:
             setattr(station, axes, position)
-        if id_.casefold() in ("depot", "dépôt") and not target and None not in draft.listed:
+        if station.id.casefold() in ("depot", "dépôt") and not station.target and None not in draft.listed:
             _take_as_depot(station, draft)
-        elif bikes is None:
-            uncounted.append(id_)
+        elif not has_count:
+            uncounted.append(station.id)
         elif axes and position is None:
-            unplaced.append(id_)
+            unplaced.append(station.id)
         else:
             draft.stations.append(station)
     draft.leave_out(uncounted, "with no count of bikes")
     draft.leave_out(unplaced, "with no position")
-    closed = [id_ for id_, cell in zip(ids, columns.take("renting"), strict=True) if cells.says_closed(cell)]
-    draft.note_stations(closed, "closed to riders, but planned like the others")
     return columns
 
 
-def _require_counts(columns: Columns, mapped: Mapping[str, Any]) -> None:
+def _require_counts(columns: Columns, mapped: Mapping[str, str]) -> None:
     if not any(field in columns or field in mapped for field in ("target", "surplus", "shortage")):
         for header in columns.table.headers:
             if UNCLEAR.fullmatch(cells.simplified(header)):
@@ -71,7 +75,8 @@ def _require_counts(columns: Columns, mapped: Mapping[str, Any]) -> None:
                     f"the column {quoted(header)} could be bikes to end with, to bring, or to take away: say "
                     "--column target=HEADER, shortage=HEADER or surplus=HEADER, or --column target= to ignore it"
                 )
-    if not any(field in columns for field in COUNT_FIELDS):
+    has_kinds = "bikes" not in mapped and any(map(columns.candidates, ("electric_bikes", "classic_bikes")))
+    if not has_kinds and not any(field in columns for field in ("bikes", "surplus", "shortage")):
         raise columns.lacks("bike counts", "bikes")
 
 
@@ -84,7 +89,7 @@ def _drop_remarks(columns: Columns, draft: Draft) -> None:
         if not is_placed or number == rows[-1][0]:
             first, *rest = [cell for cell in row if not cells.is_blank(cell)] or [""]
             label = first if cells.is_blank(id_) else id_
-            is_total = _TOTAL.fullmatch(cells.simplified(label)) and (not is_placed or _last_row_adds_up(columns))
+            is_total = cells.says_total(label) and (not is_placed or _last_row_adds_up(columns))
             is_footnote = not rest and (cells.is_blank(id_) or re.search(r"^[#`]|\S\s+\S", str(first)[:200]))
             if is_total or is_footnote:
                 draft.notes.append(f"row {number} is not a station and is skipped: {quoted(first)}")
@@ -95,7 +100,7 @@ def _drop_remarks(columns: Columns, draft: Draft) -> None:
 
 def _last_row_adds_up(columns: Columns) -> bool:
     labels = [f"in row {number}" for number, _ in columns.table.rows]
-    field = next(field for field in ("bikes", "surplus", "shortage") if field in columns)
+    field = next(field for field in ("bikes", "surplus", "shortage", *sorted(COUNT_FIELDS)) if field in columns)
     *others, last = columns.counts(field, labels, least=-MAX_BIKES)
     return len(others) > 1 and last == sum(filter(None, others))
 
@@ -116,39 +121,40 @@ def _ids(columns: Columns, draft: Draft) -> list[str]:
     return [str(k) for k in range(1, len(names) + 1)]
 
 
-def _counts(columns: Columns, ids: list[str], draft: Draft) -> list[tuple[int | None, ...]]:
-    """Each row's bikes, target, room and docks."""
-    bikes, targets = columns.counts("bikes", ids), columns.counts("target", ids)
+def _named_stations(columns: Columns, ids: list[str]) -> list[Station]:
+    table = columns.table
+    alias_columns = {header: place for place, header in enumerate(table.headers) if is_alias(header)}
+    stations = []
+    for id_, name, (_, row) in zip(ids, columns.take("name"), table.rows, strict=True):
+        aliases = {header: cells.as_text(row[place]) for header, place in alias_columns.items()}
+        known = {header: alias for header, alias in aliases.items() if alias not in ("", id_)}
+        stations.append(Station(id_, 0, name=cells.as_text(name), aliases=known))
+    return stations
+
+
+def _set_counts(columns: Columns, stations: list[Station], draft: Draft) -> list[bool]:
+    """Set each row's bikes, room and goals, and tell whether it has a count of bikes."""
+    ids = [station.id for station in stations]
+    add_up_kinds_of_bike(columns, ids, draft)
+    bikes = columns.counts("bikes", ids)
+    surpluses: list[int | None] = [None] * len(ids)
     if "bikes" not in columns or "target" not in columns:
-        for k, surplus in enumerate(_surpluses(columns, ids, draft)):
-            stock, target = bikes[k], targets[k]
-            if surplus is None or (stock is None and "bikes" in columns):
-                continue
-            if stock is None:
-                stock = bikes[k] = max(surplus, 0) if target is None else target + surplus
+        surpluses = _surpluses(columns, ids, draft)
+    if "bikes" not in columns:
+        for k, (target, surplus) in enumerate(zip(columns.counts("target", ids), surpluses, strict=True)):
+            bikes[k] = None if surplus is None else max(surplus, 0) if target is None else target + surplus
+    for station, stock, surplus in zip(stations, bikes, surpluses, strict=True):
+        station.bikes = stock or 0
+        if stock is not None and surplus is not None:
             if min(stock, stock - surplus) < 0:
-                raise InputError(f"station {quoted(ids[k])}: a surplus of {surplus} leaves fewer than 0 bikes")
-            targets[k] = stock - surplus
-    if "bikes" not in columns and "target" not in columns:
-        # With the stock unknown, so is the room left, however many docks there are.
-        return [(stock, target, None, None) for stock, target in zip(bikes, targets, strict=True)]
-
-    capacity, free = columns.counts("capacity", ids), columns.counts("free", ids, least=-MAX_BIKES)
-    blocked = [0] * len(ids)
-    if None in free:
-        disabled = (columns.counts(field, ids) for field in ("disabled_bikes", "disabled_docks"))
-        blocked = [(first or 0) + (second or 0) for first, second in zip(*disabled, strict=True)]
-    rooms = [_room(stock or 0, *rest) for stock, *rest in zip(bikes, free, capacity, blocked, strict=True)]
-    return list(zip(bikes, targets, rooms, [docks or None for docks in capacity], strict=True))
-
-
-def _room(bikes: int, free: Any, capacity: Any, blocked: Any) -> int | None:
-    """Capacity counts broken docks, and is often stale or 0, so free docks come first."""
-    if free is not None:
-        return bikes + max(free, 0)
-    if capacity is None or (capacity == 0 and bikes):
-        return None
-    return max(bikes, capacity - blocked)
+                raise InputError(f"station {quoted(station.id)}: a surplus of {surplus} leaves fewer than 0 bikes")
+            station.target = stock - surplus
+    # With the stock unknown, so is the room left, however many docks there are.
+    draft.has_stocks = "bikes" in columns or "target" in columns
+    if draft.has_stocks:
+        set_rooms(columns, stations, draft)
+    read_goals(columns, stations, draft.notes)
+    return [stock is not None for stock in bikes]
 
 
 def _surpluses(columns: Columns, ids: list[str], draft: Draft) -> list[int | None]:

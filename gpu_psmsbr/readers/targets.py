@@ -1,141 +1,123 @@
 """How many bikes each station should end with."""
 
-import os
-from collections.abc import Mapping
-from dataclasses import replace
-from pathlib import Path
 from statistics import median_high
-from typing import Any
 
 import numpy as np
 
 from gpu_psmsbr.model import validation
 from gpu_psmsbr.model.generator import proportional_targets
-from gpu_psmsbr.readers.cells import is_blank
-from gpu_psmsbr.readers.columns import Columns, places_of, read_ids
 from gpu_psmsbr.readers.draft import Draft, Station
-from gpu_psmsbr.readers.encodings import decode
-from gpu_psmsbr.readers.matching import match_ids
 from gpu_psmsbr.readers.options import Options
-from gpu_psmsbr.readers.phrases import counted, listing, quoted
-from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_bytes
-from gpu_psmsbr.readers.records import frame_table, is_frame, json_table
-from gpu_psmsbr.readers.table import Table, check_size, text_table
-from gpu_psmsbr.readers.workbook import is_workbook, workbook_table
+from gpu_psmsbr.readers.phrases import counted, quoted
 from gpu_psmsbr.support.errors import InputError
 
 
 def set_targets(draft: Draft, options: Options) -> None:
-    """Give every station its target and its room."""
-    if options.targets is not None:
-        with blaming(options.targets if isinstance(options.targets, str | os.PathLike) else "targets"):
-            _take_targets(_target_table(options.targets, options, draft.notes), options, draft)
-    is_shared = all(station.target is None for station in draft.stations)
+    """Give every station its room, and a target unless it has a range or a curve."""
+    unknown = [station for station in draft.stations if station.room is None and station.penalty is None]
+    typical = _typical_room(draft.stations)
+    is_shared = not any(station.has_goal for station in draft.stations)
     if is_shared:
-        _share_out(draft.stations)
-        unknown = [station.id for station in draft.stations if station.room is None]
+        bikes = _share_out(draft.stations, draft.bikes_on_board)
         rule = "equally" if len(unknown) == len(draft.stations) else "in proportion to usable room"
-        bikes = counted(sum(station.bikes for station in draft.stations), "bike")
-        draft.notes.append(f"no targets are given: the {bikes} present are shared out {rule} (--targets)")
-        if len(unknown) < len(draft.stations):
-            draft.note_stations(unknown, "with no count of docks, taken to be of the median size")
+        where = "present or on board" if draft.bikes_on_board else "present"
+        if options.trips is None:
+            draft.notes.append(
+                f"no targets are given: the {counted(bikes, 'bike')} {where} are shared out {rule} (--targets)"
+            )
     else:
-        _fit_targets(draft)
+        _fit_goals(draft)
     if options.tolerance is not None:
         _tolerate(draft, validation.whole_number(options.tolerance, "tolerance"), is_shared)
-    for station in draft.stations:
-        if station.room is None:
-            station.room = max(station.bikes, station.target or 0)
+    if draft.has_stocks:
+        _warn_of_unknown_room(draft, unknown, is_shared)
+    for station in unknown:
+        wanted = max(station.target or 0, station.target_min or 0, station.target_max or 0)
+        station.room = max(station.bikes, wanted)
+        if draft.has_stocks and (options.weigh_by_need or options.trips is not None):
+            station.room = max(station.room + 1, typical or 2 * wanted)  # or it would count as full already
 
 
-def _target_table(source: Any, options: Options, notes: list[str]) -> Table:
-    options = replace(options, sheet=None)
-    if is_frame(source):
-        return frame_table(source)
-    if isinstance(source, str | os.PathLike):
-        content = read_bytes(Path(source))
-        if is_workbook(content):
-            return workbook_table(content, {"target"}, options, [])
-        text = decode(content, options.encoding, notes)
-        if not looks_like_json(text):
-            return text_table(text, options)
-        source = parse_json(text)
-    if isinstance(source, Mapping) and not any(isinstance(value, list | dict) for value in source.values()):
-        check_size(len(source), 2)
-        return Table(["id", "target"], [(k, list(pair)) for k, pair in enumerate(source.items(), 1)])
-    if not isinstance(source, list | dict):
-        raise InputError("it must be the path of a table, a DataFrame, or a mapping from IDs to targets")
-    return json_table(source, {"target"}, options, [])
+def _warn_of_unknown_room(draft: Draft, unknown: list[Station], is_shared: bool) -> None:
+    if len(unknown) == len(draft.stations):
+        outcome = "a station may be sent more bikes than it can hold" if is_shared else "targets cannot be checked"
+        draft.warn(f"the stations' room is unknown, so {outcome} (--column capacity=HEADER, or free=HEADER)")
+    else:
+        remark = "taken to be of the median size" if is_shared else "taken to hold its target"
+        draft.warn_stations([station.id for station in unknown], f"whose room is unknown, {remark}")
 
 
-def _take_targets(table: Table, options: Options, draft: Draft) -> None:
-    mapped = {
-        field: header
-        for field, header in (options.columns or {}).items()
-        if header and (field == "target" or (field == "id" and places_of(str(header), table)))
-    }
-    columns = Columns(table, ("id", "name", "target"), mapped, options.decimal)
-    if "target" not in columns:
-        raise columns.lacks("targets", "target")
-    if "id" not in columns and "name" not in columns:
-        raise columns.lacks("station IDs", "id")
-    labels = read_ids(columns, "id" if "id" in columns else "name")
-    for (number, _), label, cell in zip(table.rows, labels, columns.peek("target"), strict=True):
-        if not label and not is_blank(cell):
-            raise InputError(f"row {number} has a target, but no id")
-    pairs = [pair for pair in zip(labels, columns.counts("target", labels), strict=True) if pair[1] is not None]
-    rows = match_ids(draft.listed, [label for label, _ in pairs])
-    if not any(station.id in rows for station in draft.stations):
-        ours = listing((station.id for station in draft.stations), 3)
-        raise InputError(f"none of its IDs ({listing(labels, 3)}) is a station's ({ours}); see --column id=HEADER")
-    for station in draft.stations:
-        if station.id in rows:
-            station.target = pairs[rows[station.id]][1]
-    matched = set(rows.values())
-    unknown = [label for row, (label, _) in enumerate(pairs) if row not in matched]
-    draft.note_stations(unknown, "with a target, but not in the source")
+def _typical_room(stations: list[Station]) -> int | None:
+    known = [station.working_docks for station in stations if station.working_docks]
+    return median_high(known) if known else None
 
 
-def _share_out(stations: list[Station]) -> None:
+def _share_out(stations: list[Station], on_board: int) -> int:
+    """Return the bikes shared out. Those that no station has room for stay for the depot."""
     stations = sorted(stations, key=lambda station: station.id)  # so that ties do not depend on the rows' order
-    known = [station.room for station in stations if station.room]
-    typical = median_high(known) if known else None
+    typical = _typical_room(stations)
     weights = [
-        station.room if station.room is not None else max(typical, station.bikes) if typical else 1
+        station.working_docks or 0 if station.room is not None else max(typical, station.bikes) if typical else 1
         for station in stations
     ]
-    bikes = sum(station.bikes for station in stations)
+    bikes = sum(station.bikes for station in stations) + on_board
+    if typical and bikes > sum(weights):  # the docks cannot hold them all, so overfull stations keep a share
+        weights = [max(weight, station.bikes) for weight, station in zip(weights, stations, strict=True)]
+    if all(station.room is not None for station in stations):
+        bikes = min(bikes, sum(weights))
     targets = proportional_targets(bikes, np.array(weights)).tolist() if bikes else [0] * len(stations)
     for station, target in zip(stations, targets, strict=True):
-        station.target = target
+        station.target = min(target, target if station.room is None else station.room)
+    return bikes
 
 
-def _fit_targets(draft: Draft) -> None:
+def _fit_goals(draft: Draft) -> None:
     """A target above the docks is a mistake. One above the docks that work today is not."""
     untargeted, lowered = [], []
     for station in draft.stations:
-        if station.target is None:
+        if not station.has_goal:
             station.target = station.bikes
             untargeted.append(station.id)
-        elif station.room is not None and station.target > station.room:
-            docks = station.room if draft.is_exact else station.docks
-            if docks is not None and station.target > docks:
-                raise InputError(f"station {quoted(station.id)}: target {station.target} is above its capacity {docks}")
-            station.target = station.room
-            lowered.append(station.id)
+        if station.penalty is not None:
+            _fit_curve(station)
+        if station.room is None:
+            continue
+        docks = station.room if draft.is_exact else station.docks
+        for field in ("target", "target_min"):
+            if (stock := getattr(station, field) or 0) > station.room:
+                if docks is not None and stock > docks:
+                    raise InputError(f"station {quoted(station.id)}: {field} {stock} is above its capacity {docks}")
+                setattr(station, field, station.room)
+                lowered.append(station.id)
+        if station.target_max is not None:
+            station.target_max = min(station.target_max, station.room)
     draft.note_stations(untargeted, "with no target, left as found")
-    draft.note_stations(lowered, "with a target above the usable room, lowered to it")
+    draft.note_stations(list(dict.fromkeys(lowered)), "with a target above the usable room, lowered to it")
+
+
+def _fit_curve(station: Station) -> None:
+    """A curve over all the docks is cut to those that work, or carried on to the bikes of an overfull station."""
+    curve = list(station.penalty or ())
+    if station.room is None:
+        station.room = max(station.bikes, len(curve) - 1)
+    elif len(curve) - 1 != station.docks:
+        return
+    while len(curve) <= station.room:
+        curve.append(2 * curve[-1] - curve[-2])
+    station.penalty = curve[: station.room + 1]
 
 
 def _tolerate(draft: Draft, tolerance: int, is_shared: bool) -> None:
-    far, spared = [], 0
+    far, spared, others = [], 0, []
     for station in draft.stations:
-        assert station.target is not None
-        if abs(station.bikes - station.target) > tolerance:
+        if station.target is None or (station.target_min, station.target_max, station.penalty) != (None,) * 3:
+            others.append(station.id)
+        elif abs(station.bikes - station.target) > tolerance:
             far.append(station)
         elif station.bikes != station.target:
             station.target = station.bikes
             spared += 1
-    if is_shared and spared:
-        _share_out(far)  # or the depot would have to make up the difference
+    if is_shared and spared and far:
+        _share_out(far, draft.bikes_on_board)  # or the depot would have to make up the difference
     draft.notes.append(f"left alone {counted(spared, 'station')} within {counted(tolerance, 'bike')} of the target")
+    draft.note_stations(others, "with a range or a penalty curve, on which --tolerance has no effect")

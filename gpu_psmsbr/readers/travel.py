@@ -1,118 +1,146 @@
-"""Fitting tables of costs and times to the stations that are kept."""
+"""The draft's travel costs and times: read, put in order, and held against the stations' coordinates."""
 
-from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
-from gpu_psmsbr.model.geometry import earth_centred_metres, great_circle_metres, planar_distance
-from gpu_psmsbr.readers.cells import simplified
+from gpu_psmsbr.model import plausibility
+from gpu_psmsbr.model.truck import waypoints_of
+from gpu_psmsbr.model.waypoints import waypoint_label
 from gpu_psmsbr.readers.draft import Draft, TravelTable
-from gpu_psmsbr.readers.matching import match_ids
-from gpu_psmsbr.readers.phrases import listing, quoted
+from gpu_psmsbr.readers.leg_faults import APART_M, LegFaults, with_both_halves
+from gpu_psmsbr.readers.matrices import read_legs
+from gpu_psmsbr.readers.node_order import in_node_order
+from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.raw import blaming
+from gpu_psmsbr.readers.units import METRES, SECONDS, in_base_unit
 from gpu_psmsbr.support.errors import InputError
 
-_SAME_PLACE_M = 300  # a router moves each point to the nearest road
+_BELIEVABLE_KMH = (2, 160)  # along the straight line
+_MOST_SHORT_LEGS = 0.1  # as a share, in a table whose order nothing confirms
 
 
-def fit_legs(draft: Draft) -> None:
+def set_travel(draft: Draft, options: Options) -> None:
     """Set the draft's "matrix" and "durations": the depot first, then its stations in order."""
+    if options.roads is not None:
+        from gpu_psmsbr.readers.roads import add_road_distances
+
+        add_road_distances(draft, Path(options.roads))
+    for field, path in options.given("matrix", "durations").items():
+        draft.legs |= read_legs(Path(path), field, options, draft.notes)
+    if "matrix" not in draft.legs and draft.stations[0].lat_lon is None and draft.stations[0].x_y is None:
+        raise InputError(
+            "the stations have no coordinates, so there are no travel costs: give --matrix, "
+            "or name the columns with --column lat=HEADER --column lon=HEADER"
+        )
+    _settle_kinds(draft, options)
+    _choose_waypoints(draft)
+    closed = {}
     for field, legs in sorted(draft.legs.items(), reverse=True):
         with blaming(legs.where):
-            rows = _rows_by_label(legs.labels, legs.where, draft) if legs.labels else _rows_by_order(legs, draft)
-            if missing := [station.id for station in draft.stations if station.id not in rows]:
-                raise InputError(f"the {field} has no row for these stations: {listing(missing)}")
-            order = [rows[station.id] for station in draft.stations]
-            order.insert(0, _depot_row(legs, rows, order, draft))
-        is_in_order = order == list(range(len(legs.values)))
-        draft.settings[field] = legs.values if is_in_order else legs.values[np.ix_(order, order)]
-        if field == "matrix":
-            draft.settings["matrix_in_metres"] = legs.in_metres
+            if field == "matrix" and (options.roads is not None or draft.is_benchmark):
+                draft.settings[field] = in_node_order(legs, field, draft)
+            else:
+                draft.settings[field], closed[field] = _fitted(legs, field, options, draft)
+    if "matrix" in draft.legs:
+        draft.settings["matrix_in_metres"] = draft.legs["matrix"].in_metres
+        if "durations" in closed and closed["durations"].any():
+            draft.settings["matrix"] = np.where(closed["durations"], np.inf, draft.settings["matrix"])
+        if options.depot is not None and options.roads is None and draft.depot_station is None:
+            draft.notes.append("the matrix has its own row for the depot, so --depot moves it only on the map")
 
 
-def _rows_by_label(labels: Sequence[str | None], where: str, draft: Draft) -> dict[str | None, int]:
-    rows = match_ids(list(dict.fromkeys([None, *draft.listed])), labels)
-    spare = sorted(set(range(len(labels))) - set(rows.values()))
-    if None not in rows:
-        named = [row for row in spare if simplified(labels[row]) == "depot"]
-        if named or spare == [0]:
-            rows[None] = (named or spare)[0]
-            spare.remove(rows[None])
-        if None in rows and not named:
-            draft.notes.append(f"{where}: the first row, {quoted(labels[0])}, is no station and is taken as the depot")
-    draft.note_stations([str(labels[row]) for row in spare], f"in {where} but not in the source")
-    return rows
+def _settle_kinds(draft: Draft, options: Options) -> None:
+    """Whether the costs are distances or times, and where the times come from."""
+    tables = draft.legs
+    if (costs := tables.get("matrix")) is not None and options.matrix_unit is not None and options.roads is None:
+        is_time = options.matrix_unit in SECONDS
+        if costs.in_metres if is_time else costs.in_seconds:
+            raise InputError(
+                f"--matrix-unit {options.matrix_unit}: {costs.where} holds {'distances' if is_time else 'times'}"
+            )
+        has_own_times = tables.get("durations", costs) is not costs
+        tables["matrix"] = costs._replace(in_metres=options.matrix_unit in METRES, in_seconds=is_time)
+        if is_time and not has_own_times:
+            tables["durations"] = tables["matrix"]
+    if options.speed_kmh is not None and "durations" in tables:
+        if tables["durations"] is tables.get("matrix"):
+            raise InputError("--speed needs distances, but the matrix has only durations")
+        del tables["durations"]
 
 
-def _rows_by_order(legs: TravelTable, draft: Draft) -> dict[str | None, int]:
-    size = len(legs.values)
-    kept: list[str | None] = [station.id for station in draft.stations]
-    listed = [draft.listed] if None in draft.listed else [[None, *draft.listed], draft.listed]
-    fitting = list(dict.fromkeys(tuple(ids) for ids in (*listed, [None, *kept], kept) if len(ids) == size))
-    readings = [{id_: row for row, id_ in enumerate(ids)} for ids in fitting]
-    points = draft.positions("lat_lon")
-    if legs.lat_lon is not None and points is not None:
-        for rows in readings:
-            if great_circle_metres(points, legs.lat_lon[[rows[id_] for id_ in kept]]).max() <= _SAME_PLACE_M:
-                nearest = _nearest_waypoints(legs.lat_lon, points)
-                return rows if nearest is None else _rows_by_place(nearest, kept, size)
-        if (nearest := _nearest_waypoints(legs.lat_lon, points)) is not None:
-            return _rows_by_place(nearest, kept, size)
-        draft.notes.append(
-            f"{legs.where}: its waypoints are not where the stations are; check that it is the right file"
-        )
-    if not readings:
-        raise InputError(
-            f"the matrix is {size} x {size}, but {len(kept)} stations need {len(kept) + 1} x {len(kept) + 1} "
-            "(the depot first), or IDs as labels"
-        )
-    if len(readings) > 1:
-        raise InputError(
-            f"{size} rows could be the depot and the stations kept, or all those listed: label the rows with IDs"
-        )
-    start = "the depot, then " if fitting[0][0] is None else ""
-    draft.notes.append(f"{legs.where} has no labels: its rows are taken as {start}the stations in the source's order")
-    return readings[0]
+def _choose_waypoints(draft: Draft) -> None:
+    """Those of the trucks' positions that have a row in every table. `Instance` refuses the others by name."""
+    if draft.legs and draft.trucks:
+        draft.settings["waypoints"] = [
+            position
+            for position in waypoints_of(draft.trucks)
+            if all(waypoint_label(position) in (legs.labels or ()) for legs in draft.legs.values())
+        ]
 
 
-def _nearest_waypoints(waypoints: np.ndarray, points: np.ndarray) -> list[int] | None:
-    """A waypoint of its own for each station, if there is one."""
-    from scipy.spatial import KDTree
-
-    metres, nearest = KDTree(earth_centred_metres(waypoints)).query(earth_centred_metres(points))
-    return nearest.tolist() if metres.max() <= _SAME_PLACE_M and len(set(nearest)) == len(points) else None
-
-
-def _rows_by_place(nearest: list[int], ids: list[str | None], size: int) -> dict[str | None, int]:
-    rows = dict(zip(ids, nearest, strict=True))
-    return rows | {None: 0} if size == len(ids) + 1 and 0 not in nearest else rows
-
-
-def _depot_row(legs: TravelTable, rows: dict[str | None, int], order: list[int], draft: Draft) -> int:
-    if draft.depot_station is None and None in rows:
-        if legs.lat_lon is not None and draft.depot.get("lat") is None and draft.stations[0].lat_lon:
-            draft.depot["lat"], draft.depot["lon"] = legs.lat_lon[rows[None]].tolist()
-        return rows[None]
-    if draft.depot_station is None:
-        nearest, reason = _stand_in_for_depot(legs.values[np.ix_(order, order)], draft)
-        draft.put_depot_at(draft.stations[nearest])
-        draft.notes.append(
-            f"{legs.where} has no row for the depot, which is put at station {quoted(draft.stations[nearest].id)}, "
-            f"{reason} (--depot)"
-        )
-    assert draft.depot_station is not None
-    if draft.depot_station.id not in rows:
-        raise InputError(f"there is no row for the depot's station {quoted(draft.depot_station.id)}")
-    return rows[draft.depot_station.id]
+def _fitted(legs: TravelTable, field: str, options: Options, draft: Draft) -> tuple[np.ndarray, np.ndarray]:
+    """The values in metres or seconds where their unit is known, and the legs that had to be closed."""
+    is_both = draft.legs.get("durations") is draft.legs.get("matrix")
+    unit = options.matrix_unit if field == "matrix" else options.durations_unit
+    if is_both:
+        unit = options.matrix_unit or options.durations_unit
+    whole = legs._replace(values=with_both_halves(legs.values, legs.where, draft))
+    faults = LegFaults(in_node_order(whole, field, draft), legs.where, draft)
+    faults.repair()
+    values = faults.values if unit is None else in_base_unit(faults.values, unit)
+    if (points := draft.positions("lat_lon")) is not None:
+        if field == "durations" or is_both:
+            is_stated = unit is not None or legs.in_seconds or (draft.is_exact and options.durations is None)
+            _check_speed(values, points, is_stated, legs.where, draft)
+        else:
+            _check_metres(values, points, legs, draft)
+        _check_order(faults, values, points, legs, draft)
+    return values, faults.closed
 
 
-def _stand_in_for_depot(costs: np.ndarray, draft: Draft) -> tuple[int, str]:
-    for axes, distance in (("lat_lon", great_circle_metres), ("x_y", planar_distance)):
-        points, home = draft.positions(axes), [draft.depot.get(axis) for axis in axes.split("_")]
-        if points is not None and home[0] is not None:
-            away = distance(points, np.array(home))
-            return int(away.argmin()), f"the nearest ({away.min():,.0f}{' m' * (axes == 'lat_lon')} away)"
-    usable = np.isfinite(costs) & ~np.eye(len(costs), dtype=bool)
-    known = np.where(usable, costs, 0).astype(np.float64).clip(0, 1e18)
-    most_legs_then_shortest = np.lexsort((known.sum(0) + known.sum(1), -(usable.sum(0) + usable.sum(1))))
-    return int(most_legs_then_shortest[0]), "the most central"
+def _check_metres(costs: np.ndarray, points: np.ndarray, legs: TravelTable, draft: Draft) -> None:
+    if plausibility.can_be_metres(costs, points, legs.in_metres):
+        return
+    if "durations" in draft.legs:
+        if legs.in_metres:
+            draft.warn_of_file(legs.where, f"{plausibility.why_not_metres(costs, points)} (--matrix-unit)")
+        return
+    # `Instance` refuses them where the plan depends on times.
+    draft.warn_of_file(legs.where, f"{plausibility.why_not_metres(costs, points)}; --matrix-unit states their unit")
+
+
+def _check_speed(seconds: np.ndarray, points: np.ndarray, is_stated: bool, where: str, draft: Draft) -> None:
+    paces = plausibility.per_straight_metre(seconds, points)
+    slowest, fastest = _BELIEVABLE_KMH
+    if not len(paces) or slowest <= (kmh := 3.6 / np.median(paces)) <= fastest:
+        return
+    doubt = f"these times imply a speed of {kmh:,.4g} km/h along the straight line"
+    if not is_stated and _times_matter(draft):
+        raise InputError(f"as seconds, {doubt}; state their unit with --durations-unit s|min|h")
+    draft.warn_of_file(where, f"{doubt}; check their unit (--durations-unit)")
+
+
+def _check_order(faults: LegFaults, values: np.ndarray, points: np.ndarray, legs: TravelTable, draft: Draft) -> None:
+    """Legs that beat the straight line, or the table's own usual pace by far, belong to other stations."""
+    ratios = plausibility.per_straight_metre(values, points)
+    if not len(ratios):
+        return
+    is_metres = not legs.in_seconds and plausibility.can_be_metres(values, points, legs.in_metres)
+    least_per_metre = 0.9 if is_metres else 0.3 * np.median(ratios)
+    short = np.zeros(values.shape, bool)
+    for node, metres in faults.straight_lines():
+        short[node] = (values[node] > 0) & (values[node] < least_per_metre * (metres - APART_M))
+    if not short.any():
+        return
+    doubt = f"{faults.describe(short)} too short for the straight line between the stations"
+    is_unconfirmed = not legs.labels and legs.snapped is None
+    if is_metres and is_unconfirmed and short.sum() > _MOST_SHORT_LEGS * len(points) * (len(points) - 1):
+        raise InputError(f"it has {doubt}, so its rows are not in the source's order: label them with IDs")
+    draft.warn_of_file(legs.where, f"{doubt}; check its order and the stations' positions")
+
+
+def _times_matter(draft: Draft) -> bool:
+    is_timed = any(draft.settings.get(key) is not None for key in ("shift_seconds", "start_time"))
+    is_timed |= any(truck.shift_seconds or truck.break_seconds for truck in draft.trucks)
+    return is_timed or draft.settings.get("objective") == "makespan"

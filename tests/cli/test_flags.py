@@ -10,7 +10,8 @@ from gpu_psmsbr.cli import main
 INPUT = (
     "--truck-capacity --trucks --shift --stop-seconds --bike-seconds --speed --durations --depot --depot-bikes "
     "--depot-capacity --targets --tolerance --area --matrix --roads --column --sheet --encoding --decimal --alpha "
-    "--rounding"
+    "--rounding --fleet --objective --max-visits --start-time --weigh-by-need --skip --skip-closed --matrix-unit "
+    "--durations-unit --trips --hours --days --failure-worth --time-zone --trips-time-zone --date-order"
 )
 SEARCH = "--backend --algorithm --time-limit --generations --population --threads"
 FLAGS = {

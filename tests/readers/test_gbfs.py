@@ -69,7 +69,7 @@ def test_usable_room(gbfs, information, counts, bikes, room):
 
 def test_overfull_station_gives_up_its_surplus(gbfs):
     instance = load(gbfs([place(k, capacity=10) for k in (1, 2)], [status(1, 14, 0), status(2, 0, 10)]))
-    assert instance.target.tolist() == [8, 6]
+    assert instance.target.tolist() == [7, 7]
 
 
 def test_station_with_unlimited_docking_counts_as_typical(gbfs):
@@ -105,7 +105,7 @@ def test_stations_closed_for_the_night_are_planned(gbfs):
     ("places", "statuses", "words"),
     [
         ([place(1), place("1")], [status(1)], "station_information.json: station '1': duplicate id"),
-        ([place(1)], [status(1), status(1)], "station_status.json: station '1': duplicate id"),
+        ([place(1)], [status(1), status(1, 4)], "station_status.json: station '1': duplicate id"),
         ([place(1)], [status(2)], "no station_id in common"),
         ([place(1)], [status(None)], "needs a station_id"),
         ([place(1)], [], "lists no stations"),

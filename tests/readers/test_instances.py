@@ -85,7 +85,7 @@ def test_unknown_key_is_reported(file):
         ({"matrix": "../costs.npy"}, "beside the instance"),
         ({"matrix": None}, "no travel costs"),
         ({"shift_second": 5}, "did you mean 'shift_seconds'"),
-        ({"format": 2}, "format 2"),
+        ({"format": 3}, "format 3"),
     ],
 )
 def test_invalid_instance(file, change, words):
@@ -131,5 +131,5 @@ def test_heavy_packages_wait_until_they_are_needed(file):
 def test_missing_extra_names_its_install_command(file, monkeypatch, package, extra):
     source = file(xlsx_bytes(S=[HEADERS, *ROWS]))
     monkeypatch.setitem(sys.modules, package, None)
-    with pytest.raises(MissingExtraError, match=rf'{extra} extra: pip install "{package}>=[\d.]+"$'):
+    with pytest.raises(MissingExtraError, match=rf'{extra} extra: pip install "({package}>=[\d.]+|\.\[{extra}\])"$'):
         load(source, roads=file("<osm/>", "map.osm"))
