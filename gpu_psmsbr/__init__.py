@@ -7,6 +7,7 @@ if not (Path(__file__).parent / "kernels").is_dir():
     __path__.append(str(Path(__file__).parent.parent))
 
 from gpu_psmsbr.bound import lower_bound, with_lower_bound
+from gpu_psmsbr.history.replaying import Replay, replay
 from gpu_psmsbr.model.checker import check
 from gpu_psmsbr.model.generator import example_town, random_instance
 from gpu_psmsbr.model.instance import Depot, Instance
@@ -32,6 +33,7 @@ __all__ = [
     "PaperSettings",
     "Plan",
     "Progress",
+    "Replay",
     "Route",
     "Shortfall",
     "StationsLeftOutWarning",
@@ -48,6 +50,7 @@ __all__ = [
     "random_instance",
     "read",
     "read_plan",
+    "replay",
     "solve",
     "solve_many",
     "summary",

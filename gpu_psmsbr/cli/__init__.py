@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from gpu_psmsbr.cli import check, convert, demo, doctor, solve, sweep
+from gpu_psmsbr.cli import check, convert, demo, doctor, replay, solve, sweep
 from gpu_psmsbr.cli.console import warn
 from gpu_psmsbr.support.errors import BackendError, InputError, MissingExtraError
 
@@ -18,6 +18,7 @@ _COMMANDS = {
     "solve": (solve, "find a plan for an instance, a station feed or a table"),
     "convert": (convert, "write the instance exactly as it was understood"),
     "check": (check, "list a plan's violations"),
+    "replay": (replay, "count the failed rentals and returns on past days, with and without a plan"),
     "sweep": (sweep, "solve a grid of sources and settings"),
     "doctor": (doctor, "show versions and devices, and test the GPU against the CPU"),
 }

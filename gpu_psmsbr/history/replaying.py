@@ -21,7 +21,7 @@ from gpu_psmsbr.support.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Failures:
-    """Riders who found a station empty (`rentals`) or full (`returns`): a row for each day, a column for each station."""
+    """Riders who found a station empty (`rentals`) or full (`returns`): a row for each day, a column a station."""
 
     rentals: np.ndarray = field(repr=False)
     returns: np.ndarray = field(repr=False)

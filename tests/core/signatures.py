@@ -16,6 +16,7 @@ SIGNATURES = {
         "penalty_history=<factory>, instance=None"
     ),
     "Progress": "generation, seconds, cost, unmet, spent",
+    "Replay": "days, period, without_plan, with_plan, notes",
     "Route": "stops, cost, seconds=None, break_start=None",
     "Shortfall": "station, surplus, cause",
     "Stop": "station, pickup, dropoff, load, arrival=None",
@@ -34,6 +35,10 @@ SIGNATURES = {
     "random_instance": "stations, *, truck_capacity=20, seed=0",
     "read": "source, *, truck_capacity=None, **options",
     "read_plan": "path, instance=None",
+    "replay": (
+        "instance, plan=None, *, trips, hours=None, days=None, time_zone=None, trips_time_zone=None, "
+        "date_order=None, columns=None, encoding=None"
+    ),
     "solve": (
         "instance, *, backend='auto', algorithm='anneal', time_limit=None, generations=None, population=None, seed=0,"
         " threads=None, initial=None, hint=None, callback=None, progress=None, paper=None"

@@ -27,7 +27,8 @@ LAYOUTS = {
         f"900,{START}.5640,{END}.1230,31,{A},32,{B}",
     ),
     "Divvy, old": (
-        "trip_id,start_time,end_time,bikeid,tripduration,from_station_id,from_station_name,to_station_id,to_station_name",
+        "trip_id,start_time,end_time,bikeid,tripduration,from_station_id,from_station_name,to_station_id,"
+        "to_station_name",
         f'4,{START},{END},7,"1,900.0",1,{A},2,{B}',
     ),
     "Divvy 2019": (

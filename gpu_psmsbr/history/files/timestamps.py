@@ -24,8 +24,9 @@ _DATES = (
     rf"(?P<d>\d\d?)[- /]?(?P<B>[a-z]{{3,9}})[- /,]*{_YEAR}",
     r"(?P<B>[a-z]{3,9}) (?P<d>\d\d?),? (?P<Y>\d{4})",
 )
-_TIME = r"(?:[T ,]+(?P<H>\d\d?)[:.]?(?P<M>\d\d)(?:[:.]?(?P<S>\d\d)(?P<fraction>\.\d+)?)?\s?(?P<p>[AP]M)?)?"
+_TIME = r"(?:[T ,]*(?P<H>\d\d?)[:.]?(?P<M>\d\d)(?:[:.]?(?P<S>\d\d)(?P<fraction>\.\d+)?)?\s?(?P<p>[AP]M)?)?"
 _ZONE = r" ?(?:(?P<utc>Z|UTC|GMT)|(?P<offset>[+-]\d\d(?::?\d\d)?))?"
+_NUMBER = re.compile(r"(?!20\d{12}$)\d+([.,]\d+)?(e\+?\d+)?")  # but not 20241031073000
 _SPELLINGS = [re.compile(r"(?:(?P<A>[a-z]{3,9}),? )??" + date + _TIME + _ZONE, re.IGNORECASE) for date in _DATES]
 
 
@@ -56,7 +57,7 @@ class TimeParser:
         return times.fill_null(texts.replace_strict(rest, parsed, default=None, return_dtype=pl.Int64))
 
     def _parse_like(self, example: object, texts: pl.Series, order: str) -> pl.Series:
-        if re.fullmatch(r"\d+([.,]\d+)?(e\+?\d+)?", str(example)):
+        if _NUMBER.fullmatch(str(example)):
             return self._parse_numbers(texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False))
         if (spelling := _spelling_of(str(example))) is None:
             return pl.repeat(None, len(texts), dtype=pl.Int64, eager=True)

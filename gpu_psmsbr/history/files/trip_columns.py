@@ -8,18 +8,18 @@ from gpu_psmsbr.support.errors import InputError
 
 SIDES = ("start", "end")
 _SIDE_WORDS = {"start": "start|started|from|departure|origin|checkout", "end": "end|ended|stop|to|return|destination"}
+_BARE_TIMES = {"start": "departure|started", "end": "return|ended"}
 _STATION = "(station|kiosk)"
-# Headers are compared as bare lower-case letters and digits. Divvy once numbered its own: "03 - Rental Start Station ID".
+# Headers are compared as lower-case letters and digits. Divvy once numbered its own: "03 - Rental Start Station ID".
 _PREFIX = r"(\d\drental(detailslocal)?|trip)?"
 _PATTERNS = {
-    "time": "{side}(at|time|timems|datetime|timestamp)?(utc|local)?",
+    "time": "({side}(at|time|timems|datetime|timestamp)|{bare})(utc|local)?",
     "date": "{side}date(utc|local)?",
     "id": f"{{side}}{_STATION}(id|code|number)|emplacementpk{{side}}",
     "name": f"{{side}}{_STATION}name",
     "station": f"{{side}}{_STATION}",
 }
 _TRIP_ID = r"(\d\drentaldetails)?(ride|trip|rental)id|number"
-_BARE_PLACES = ("from", "to", "origin", "destination")
 
 
 class NoTripColumnsError(InputError):
@@ -32,7 +32,9 @@ def find_columns(headers: Sequence[str], chosen: Mapping[str, str]) -> dict[str,
     `chosen` maps start_time, end_time, start_station and end_station to headers, and outranks the usual names.
     """
     plain = [_plain(header) for header in headers]
-    found = {"trip_id": k for k, header in enumerate(plain) if re.fullmatch(_TRIP_ID, header)}
+    found = {}
+    for k in [k for k, header in enumerate(plain) if re.fullmatch(_TRIP_ID, header)][:1]:
+        found["trip_id"] = k
     for side in SIDES:
         candidates = {kind: _candidates(plain, kind, side) for kind in _PATTERNS}
         for kind, replaced in (("time", ()), ("station", ("id", "name"))):
@@ -61,8 +63,8 @@ def _plain(header: str) -> str:
 
 
 def _candidates(plain: Sequence[str], kind: str, side: str) -> list[int]:
-    pattern = _PREFIX + "(" + _PATTERNS[kind].format(side=f"({_SIDE_WORDS[side]})") + ")"
-    return [k for k, header in enumerate(plain) if re.fullmatch(pattern, header) and header not in _BARE_PLACES]
+    pattern = _PREFIX + "(" + _PATTERNS[kind].format(side=f"({_SIDE_WORDS[side]})", bare=_BARE_TIMES[side]) + ")"
+    return [k for k, header in enumerate(plain) if re.fullmatch(pattern, header)]
 
 
 def _require_fields(found: Mapping[str, int], headers: Sequence[str], chosen: Mapping[str, str]) -> None:
