@@ -3,9 +3,11 @@
 import codecs
 import csv
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 from typing import IO, Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from gpu_psmsbr.history.files.trip_columns import NoTripColumnsError, find_columns
@@ -41,7 +43,7 @@ def text_table(stream: IO[bytes], chosen: Mapping[str, str], encoding: str | Non
                 refusal, widest = error, width
             continue
         rest = chain([b"\n".join(lines[number:])], pieces)
-        blocks = _split_cells(rest, separator, len(headers), columns, number + 1)
+        blocks = _read_ahead(_split_cells(rest, separator, len(headers), columns, number + 1))
         return TripTable({field: headers[k] for field, k in columns.items()}, blocks, number + 1)
     raise refusal
 
@@ -99,9 +101,22 @@ def _utf8_pieces(stream: IO[bytes], encoding: str | None, notes: list[str]) -> I
 
 def _end_of_rows(piece: bytes) -> int:
     end = piece.rfind(b"\n") + 1
-    if piece.count(b'"', 0, end) % 2:  # that line break is within a quoted cell
+    if b'"' in piece and _count(piece, '"', end) % 2:  # that line break is within a quoted cell
         return piece.rfind(b"\n", 0, piece.rfind(b'"', 0, end)) + 1 or end
     return end
+
+
+def _count(piece: bytes, character: str, end: int | None = None) -> int:
+    return int(np.count_nonzero(np.frombuffer(piece, np.uint8)[:end] == ord(character)))
+
+
+def _read_ahead(blocks: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """The next block is unpacked and split while the caller works on this one."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = reader.submit(next, blocks, None)
+            yield block
 
 
 def _split_cells(
@@ -120,7 +135,7 @@ def _split_cells(
             )
         except pl.exceptions.PolarsError as error:
             raise _open_quote(piece, row) from error
-        lines = piece.count(b"\n")
+        lines = _count(piece, "\n")
         if lines - cells.height > max(1, lines // 100):
             raise _open_quote(piece, row)
         row += lines

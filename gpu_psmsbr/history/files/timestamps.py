@@ -47,36 +47,41 @@ class TimeParser:
 
     def parse(self, texts: pl.Series, order: str) -> pl.Series:
         """Null where a text is no time. Nearly every file has one spelling, so the first text's is tried on all."""
-        times = self._parse_like(texts.drop_nulls().first(), texts, order)
+        times = self._parse_like(next(filter(None, texts.head(100)), ""), texts, order)
+        if not times.has_nulls():
+            return times
         rest = texts.filter(times.is_null()).drop_nulls().unique(maintain_order=True)
         if rest.is_empty():
             return times
-        shapes = rest.str.replace_all(r"\d", "0").str.replace_all(r"\p{L}", "a")
-        examples = rest.filter(shapes.is_first_distinct()).head(_MOST_SPELLINGS)
-        parsed = pl.select(pl.coalesce(self._parse_like(example, rest, order) for example in examples)).to_series()
+        bare = rest.str.strip_chars()
+        shapes = bare.str.replace_all(r"\d", "0").str.replace_all(r"\p{L}", "a")
+        examples = bare.filter(shapes.is_first_distinct()).head(_MOST_SPELLINGS)
+        parsed = pl.select(pl.coalesce(self._parse_like(example, bare, order) for example in examples)).to_series()
         return times.fill_null(texts.replace_strict(rest, parsed, default=None, return_dtype=pl.Int64))
 
-    def _parse_like(self, example: object, texts: pl.Series, order: str) -> pl.Series:
-        if _NUMBER.fullmatch(str(example)):
+    def _parse_like(self, example: str, texts: pl.Series, order: str) -> pl.Series:
+        if _NUMBER.fullmatch(example):
             return self._parse_numbers(texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False))
-        if (spelling := _spelling_of(str(example))) is None:
+        if (spelling := _spelling_of(example)) is None:
             return pl.repeat(None, len(texts), dtype=pl.Int64, eager=True)
         self.needs_order |= "{first}" in spelling.template
         first, second = ("%d", "%m") if order == "dmy" else ("%m", "%d")
         form = spelling.template.format(first=first, second=second)
-        times = texts.str.to_datetime(form, time_unit="ms", strict=False, cache=False).dt.epoch("ms")
+        times = texts.str.to_datetime(form, time_unit="ms", strict=False, cache="%S" not in form).dt.epoch("ms")
         # %Y takes 17 for the year 17, so a two-digit year is left to its own spelling.
-        times = times.set(times < -LATEST_MS, None)
+        times = pl.select(pl.when(times > -LATEST_MS).then(times)).to_series()
         return self._on_local_clock(times, "UTC" if spelling.is_utc else self._unstated_zone)
 
     def _parse_numbers(self, numbers: pl.Series) -> pl.Series:
         """Unix time in seconds or a finer unit, or a spreadsheet's count of days. Only one gives a likely year."""
 
-        def likely(ms: pl.Series) -> pl.Series:
-            return ms.set(~ms.is_between(EARLIEST_MS, LATEST_MS).fill_null(False), None).round().cast(pl.Int64)
+        def likely(ms: pl.Series) -> pl.Expr:
+            return pl.when(ms.is_between(EARLIEST_MS, LATEST_MS)).then(ms).round().cast(pl.Int64)
 
-        unix = pl.select(pl.coalesce(likely(numbers * scale) for scale in (1e3, 1, 1e-3, 1e-6))).to_series()
-        days = likely(((numbers - _SPREADSHEET_EPOCH_DAYS) * DAY_MS / 1000).round() * 1000)
+        unix, days = pl.select(
+            unix=pl.coalesce(likely(numbers * scale) for scale in (1e3, 1, 1e-3, 1e-6)),
+            days=likely(((numbers - _SPREADSHEET_EPOCH_DAYS) * DAY_MS / 1000).round() * 1000),
+        )
         return self._on_local_clock(unix, "UTC").fill_null(self._on_local_clock(days, self._unstated_zone))
 
     def _on_local_clock(self, ms: pl.Series, zone: str | None) -> pl.Series:
@@ -94,8 +99,16 @@ def _spelling_of(text: str) -> Spelling | None:
     match = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
     if match is None:
         return None
-    special = {"first": "{first}", "second": "{second}", "fraction": "%.f", "offset": "%#z", "utc": match["utc"]}
-    special["H"] = "%I" if match["p"] else "%H"
+    # polars is five times as fast with a format of fixed widths and no offset.
+    digits = len(match["fraction"] or ".") - 1
+    special = {
+        "first": "{first}",
+        "second": "{second}",
+        "H": "%I" if match["p"] else "%H",
+        "fraction": f".%{digits}f" if digits in (3, 6, 9) else "%.f",
+        "offset": match["offset"] if match["offset"] == "+00:00" else "%#z",
+        "utc": match["utc"],
+    }
     for name in sorted((name for name, part in match.groupdict().items() if part), key=match.start, reverse=True):
         text = text[: match.start(name)] + special.get(name, f"%{name}") + text[match.end(name) :]
     return Spelling(text, bool(match["utc"] or match["offset"]))

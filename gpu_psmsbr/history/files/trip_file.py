@@ -35,12 +35,13 @@ class TripFile:
         self.name, self.headers = name, table.headers
         self._parsers = {side: TimeParser(zones, is_utc=is_in_utc(table.headers[f"{side}_time"])) for side in SIDES}
         self._by_order = {each: DatedTrips() for each in ([order] if order else DATE_ORDERS)}
-        self._label_blocks: list[pl.DataFrame] = []
-        self._rows = 0
+        self._label_texts: dict[int, tuple[str, str]] = {}
         row = table.first_row
         for block in table.blocks:
-            self._add(self._tidy(block.with_row_index("row", row)))
+            self._add(_completed(block.with_row_index("row", row)))
             row += block.height
+        dated = self._by_order[self.orders[0]]
+        self._rows = dated.unreadable + sum(map(len, dated.blocks))
         if self._rows:
             self._require_times()
             self._match(matcher)
@@ -69,64 +70,57 @@ class TripFile:
         )
         return pl.concat([dated.blocks.pop(0).with_columns(station) for _ in range(len(dated.blocks))], rechunk=False)
 
-    def _tidy(self, block: pl.DataFrame) -> pl.DataFrame:
-        """Blank cells become null. Blank rows go, and so do the headers of files that were joined end to end."""
-        cell = pl.col(pl.String).str.strip_chars()
-        block = block.with_columns(cell).with_columns(
-            pl.when(~pl.col(pl.String).is_in(_BLANKS)).then(pl.col(pl.String))
-        )
-        is_header = pl.col("start_time").eq_missing(self.headers["start_time"].strip())
-        block = block.filter(pl.any_horizontal(pl.col(pl.String).is_not_null()) & ~is_header)
-        for side in SIDES:
-            if f"{side}_date" in block:
-                date, time = pl.col(f"{side}_date"), pl.col(f"{side}_time")
-                is_bare = time.str.contains(r"^\d\d?:")
-                block = block.with_columns(
-                    pl.when(is_bare).then(date + " " + time).otherwise(time).alias(f"{side}_time")
-                )
-        absent = [name for name in ("trip_id", "start_id", "start_name", "end_id", "end_name") if name not in block]
-        return block.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
-
     def _add(self, block: pl.DataFrame) -> None:
-        self._rows += block.height
         hashes = block.select(
-            pl.when(pl.col("trip_id").is_not_null()).then(pl.col("trip_id").hash()),
+            pl.when(~pl.col("trip_id").is_in(_BLANKS)).then(pl.col("trip_id").hash()),
             *(_label_hash(side).alias(f"{side}_station") for side in SIDES),
         )
-        for side in SIDES:
-            labels = block.select(id=f"{side}_id", name=f"{side}_name", hash=hashes[f"{side}_station"])
-            counts = labels.group_by("hash").agg(pl.first("id", "name"), uses=pl.len().cast(pl.Int64))
-            # Through Python, since a few of polars' strings would keep the whole block's text in memory.
-            self._label_blocks.append(pl.DataFrame(counts.to_dict(as_series=False), counts.schema))
-        sound = {}
-        times = None
+        soundness = {}
+        trips = None
         for order, dated in self._by_order.items():
-            if times is None or self.needs_order:
-                times = pl.DataFrame(
-                    {f"{side}_time": self._parsers[side].parse(block[f"{side}_time"], order) for side in SIDES}
-                )
-            self._keep(dated, block, times.hstack(hashes))
-            length = times["end_time"] - times["start_time"]
-            sound[order] = times["start_time"].count() + length.is_between(0, DAY_MS).sum()
+            if trips is None or self.needs_order:
+                times = {f"{side}_time": self._parsers[side].parse(block[f"{side}_time"], order) for side in SIDES}
+                trips, faults = self._split_off_faults(block, hashes.with_columns(**times))
+            dated.blocks.append(trips)
+            dated.unreadable += faults.height
+            dated.first_fault = dated.first_fault or self._describe_first(faults)
+            soundness[order] = trips.height + (trips["end_time"] - trips["start_time"]).is_between(0, DAY_MS).sum()
         # The wrong order makes a thirteenth month, or a ride of a month out of one that crosses midnight.
-        self._by_order = {order: self._by_order[order] for order in sound if sound[order] == max(sound.values())}
+        best = max(soundness.values())
+        self._by_order = {order: dated for order, dated in self._by_order.items() if soundness[order] == best}
+        self._add_labels(block, hashes)
 
-    def _keep(self, dated: DatedTrips, block: pl.DataFrame, trips: pl.DataFrame) -> None:
-        faults = {
-            "start_time": ~trips["start_time"].is_between(EARLIEST_MS, LATEST_MS).fill_null(False),
-            "end_time": trips["end_time"].is_null() & block["end_time"].is_not_null(),
-        }
-        is_faulty = faults["start_time"] | faults["end_time"]
-        if is_faulty.any():
-            k = is_faulty.arg_true()[0]
-            column = "start_time" if faults["start_time"][k] else "end_time"
-            fault = f"row {block['row'][k]}, where {quoted(self.headers[column])} is {quoted(block[column][k] or '')}"
-            dated.first_fault = dated.first_fault or fault
-            dated.unreadable += int(is_faulty.sum())
-            trips = trips.filter(~is_faulty)
+    def _split_off_faults(self, block: pl.DataFrame, trips: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The trips with readable times, and the rows of the others."""
+        has_start = trips["start_time"].is_between(EARLIEST_MS, LATEST_MS).fill_null(False)
+        is_doubtful = ~has_start | trips["end_time"].is_null()
+        doubtful = block.with_columns(has_start=has_start).filter(is_doubtful).with_columns(_tidied(pl.col(pl.String)))
+        bad_ends = doubtful.filter("has_start", pl.col("end_time").is_not_null())
+        # Blank rows are no faults, nor are the headers of files that were joined end to end.
+        is_header = pl.col("start_time").eq_missing(self.headers["start_time"].strip())
+        is_blank = pl.all_horizontal(pl.col(pl.String).is_null())
+        faults = pl.concat([doubtful.filter(~pl.col("has_start") & ~is_header & ~is_blank), bad_ends]).sort("row")
+        if faults.height or not has_start.all():
+            trips = trips.filter(has_start & ~block["row"].is_in(bad_ends["row"].implode()))
         # When the clocks go back, a trip may end up to an hour before it began. An earlier end stands for none.
         has_ended = pl.col("end_time") >= pl.col("start_time") - HOUR_MS
-        dated.blocks.append(trips.with_columns(pl.when(has_ended).then("end_time").otherwise(NO_TIME)))
+        return trips.with_columns(pl.when(has_ended).then("end_time").otherwise(NO_TIME)), faults
+
+    def _describe_first(self, faults: pl.DataFrame) -> str:
+        if faults.is_empty():
+            return ""
+        fault = faults.row(0, named=True)
+        column = "end_time" if fault["has_start"] else "start_time"
+        return f"row {fault['row']}, where {quoted(self.headers[column])} is {quoted(fault[column] or '')}"
+
+    def _add_labels(self, block: pl.DataFrame, hashes: pl.DataFrame) -> None:
+        for side in SIDES:
+            labels = block.select(id=f"{side}_id", name=f"{side}_name", hash=hashes[f"{side}_station"])
+            known = pl.Series(list(self._label_texts), dtype=pl.UInt64).implode()
+            new = labels.filter(~pl.col("hash").is_in(known)).unique("hash")
+            # As Python's strings, since even a few of polars' would keep the whole block's text in memory.
+            for id_, name, key in new.with_columns(_tidied(pl.col(pl.String)).fill_null("")).iter_rows():
+                self._label_texts[key] = id_, name
 
     def _require_times(self) -> None:
         dated = self._by_order[self.orders[0]]
@@ -142,12 +136,29 @@ class TripFile:
             )
 
     def _match(self, matcher: StationMatcher) -> None:
-        labels = pl.concat(self._label_blocks).group_by("hash").agg(pl.first("id", "name"), pl.sum("uses"))
-        labels = labels.filter(pl.col("id").is_not_null() | pl.col("name").is_not_null()).fill_null("")
-        self._label_blocks = []
-        self._label_hashes = labels["hash"]
-        self.labels = [Label(*row) for row in labels.select(Label._fields).iter_rows()]
+        blocks = self._by_order[self.orders[0]].blocks
+        counts = pl.concat(block[f"{side}_station"].alias("hash").value_counts() for block in blocks for side in SIDES)
+        totals = counts.group_by("hash").sum().sort("hash").iter_rows()
+        uses = {key: count for key, count in totals if any(self._label_texts[key])}
+        self._label_hashes = pl.Series(list(uses), dtype=pl.UInt64)
+        self.labels = [Label(*self._label_texts[key], count) for key, count in uses.items()]
         self.match: Match = matcher.match(self.labels)
+
+
+def _completed(block: pl.DataFrame) -> pl.DataFrame:
+    """With a date that has its own column joined to its time, and with nulls for the fields that the table lacks."""
+    for side in SIDES:
+        if f"{side}_date" in block:
+            date, time = pl.col(f"{side}_date").str.strip_chars(), pl.col(f"{side}_time").str.strip_chars()
+            joined = pl.when(time.str.contains(r"^\d\d?:")).then(date + " " + time).otherwise(time)
+            block = block.with_columns(joined.alias(f"{side}_time"))
+    absent = [name for name in ("trip_id", "start_id", "start_name", "end_id", "end_name") if name not in block]
+    return block.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
+
+
+def _tidied(cells: pl.Expr) -> pl.Expr:
+    bare = cells.str.strip_chars()
+    return pl.when(~bare.is_in(_BLANKS)).then(bare)
 
 
 def _label_hash(side: str) -> pl.Expr:
