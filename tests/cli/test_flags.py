@@ -19,6 +19,7 @@ FLAGS = {
     "solve": f"-o --output {SEARCH} --seed --initial --lower-bound --maxgen --maxt --p-m {INPUT}",
     "convert": f"-o --output {INPUT}",
     "check": INPUT,
+    "replay": INPUT,
     "sweep": f"--out {SEARCH} --seeds --scheduler {INPUT}",
     "doctor": "",
 }
