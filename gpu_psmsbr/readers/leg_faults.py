@@ -54,9 +54,13 @@ class LegFaults:
         step = -(-len(values) // _MOST_NODES_SAMPLED)
         sample = values[::step, ::step]
         self._usual = sample[(sample > 0) & np.isfinite(sample) & ~np.eye(len(sample), dtype=bool)].astype(np.float64)
+        self._usual = self._usual.clip(max=MAX_COST)
         ratios = [] if self._lat_lon is None else per_straight_metre(values, self._lat_lon)
         # A low quantile, since stand-ins may be most of a small table.
         self._per_metre = float(np.quantile(ratios, 0.1, method="lower")) if len(ratios) else None
+        # Whole kilometres or minutes round a short leg to 0.
+        digits = next((k for k in range(3) if (self._usual.round(k) == self._usual).all()), 3)
+        self._longest_zero_m = max(APART_M, 10.0**-digits / self._per_metre if self._per_metre else 0)
 
     def repair(self) -> None:
         self._mend_negatives()
@@ -122,13 +126,10 @@ class LegFaults:
                 text = f"these stations have a leg of 0 to everywhere, and so are a free shortcut: {listing(free, 5)}"
                 self._draft.warn_of_file(self._where, text)
             return
-        # Whole kilometres or minutes round a short leg to 0.
-        digits = next((k for k in range(3) if (self._usual.round(k) == self._usual).all()), 3)
-        rounds_to_zero = 10.0**-digits / self._per_metre if self._per_metre else 0
         false = np.zeros_like(zero)
         if zero[self._stations, self._stations].any():
             for node, metres in self.straight_lines():
-                false[node] = zero[node] & (metres > max(APART_M, rounds_to_zero))
+                false[node] = zero[node] & (metres > self._longest_zero_m)
         if false.any() and not self.values[self._stations, self._stations].any():
             raise InputError("every leg between stations is 0, though they lie far apart; does the map cover them?")
         # A point that the router could not reach has its zeros to and from the depot and its neighbours too.
@@ -143,7 +144,7 @@ class LegFaults:
         for legs, direction in ((self.values[self._stations, 0], "to"), (self.values[0, self._stations], "from")):
             free = np.flatnonzero(legs == 0)
             if self._points is not None:
-                is_false = len(free) > 1 and np.ptp(self._points[free], axis=0).max() > 2 * APART_M
+                is_false = len(free) > 1 and np.ptp(self._points[free], axis=0).max() > 2 * self._longest_zero_m
             else:
                 is_false = len(free) == len(legs) > 2 and between.any() and not self._draft.is_exact
             if not is_false:

@@ -128,7 +128,9 @@ def _refuse_if_free_docks(header: str, rows: list[_Docks], draft: Draft) -> None
     exceeded = sum(row.bikes > (row.capacity or 0) for row in rows)
     choice = f"--column free={header} or --column capacity={header}"
     if FREE_OR_ALL.fullmatch(word):
-        sums_agree = len({row.bikes + (row.capacity or 0) for row in rows}) == 1 < len({row.bikes for row in rows})
+        sums_agree = (
+            len({row.bikes + (row.capacity or 0) for row in rows}) == 1 and len({row.bikes for row in rows}) > 2
+        )
         is_doubtful = exceeded > len(rows) / 20 or sums_agree
         if not is_doubtful:
             draft.warn(f"{quoted(header)} is read as all the docks, not the free ones: settle it with {choice}")

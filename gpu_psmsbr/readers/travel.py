@@ -136,7 +136,10 @@ def _check_order(faults: LegFaults, values: np.ndarray, points: np.ndarray, legs
     doubt = f"{faults.describe(short)} too short for the straight line between the stations"
     is_unconfirmed = not legs.labels and legs.snapped is None
     if is_metres and is_unconfirmed and short.sum() > _MOST_SHORT_LEGS * len(points) * (len(points) - 1):
-        raise InputError(f"it has {doubt}, so its rows are not in the source's order: label them with IDs")
+        raise InputError(
+            f"it has {doubt}, so its unit is wrong (--matrix-unit), or its rows are "
+            "not in the source's order: label them with IDs"
+        )
     draft.warn_of_file(legs.where, f"{doubt}; check its order and the stations' positions")
 
 

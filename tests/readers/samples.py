@@ -108,3 +108,15 @@ def refusal(source, **options):
 
 def noted(instance, words):
     return any(words in note for note in instance.notes)
+
+
+def warned(instance, words):
+    return any(note.startswith("warning: ") and words in note for note in instance.notes)
+
+
+def table(headers, *rows):
+    """Records for stations a, b, c... in a row, with these further columns."""
+    return [
+        {"id": "abcdefgh"[k], "lat": 59.9 + k / 100, "lon": 10.7} | dict(zip(headers.split(","), row, strict=True))
+        for k, row in enumerate(rows)
+    ]

@@ -1,6 +1,8 @@
 import argparse
 from dataclasses import fields
 
+import pytest
+
 from gpu_psmsbr.cli.input_options import add_input_options, read_options
 from gpu_psmsbr.readers import read
 from gpu_psmsbr.readers.options import Options
@@ -37,3 +39,22 @@ def test_command_may_define_a_flag_itself():
     parser.add_argument("--trucks")
     add_input_options(parser, without=["trucks"])
     assert read_options(parser.parse_args(["--trucks", "1,2", "--tolerance", "1"])) == {"tolerance": 1}
+
+
+def test_repeated_count_columns_are_added():
+    assert read_options(parse("--column bikes=a --column bikes=b")) == {"columns": {"bikes": "a+b"}}
+
+
+def test_two_truck_capacities_are_refused(capsys):
+    with pytest.raises(SystemExit):
+        parse("--truck-capacity 20 --truck-capacity 8")
+    assert "--fleet" in capsys.readouterr().err
+
+
+def test_dispatching_flags_reach_the_instance():
+    line = (
+        "--truck-capacity 9 --objective makespan --max-visits 2 --start-time 22:00 --skip B --skip 31 --weigh-by-need"
+    )
+    instance = read(RECORDS, **read_options(parse(line)))
+    assert (instance.objective, instance.max_visits, instance.start_time) == ("makespan", 2, "22:00")
+    assert instance.ids == ("0017",) and instance.penalty is not None
