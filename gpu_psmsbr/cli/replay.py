@@ -1,15 +1,22 @@
 """gpu-psmsbr replay"""
 
 import argparse
+from typing import Any
 
-from gpu_psmsbr.cli.console import read_source, warn
+from gpu_psmsbr.cli.console import warn
 from gpu_psmsbr.cli.input_options import add_input_options, read_options
 from gpu_psmsbr.history.replaying import replay
+from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.readers import read_plan
+from gpu_psmsbr.readers.amending import apply_options
+from gpu_psmsbr.readers.options import Options
+from gpu_psmsbr.readers.sources import read_source
 from gpu_psmsbr.support.errors import InputError
 
-_TRIP_OPTIONS = ("trips", "hours", "days", "time_zone", "trips_time_zone", "date_order")
-_AMPLE_TRUCK_CAPACITY = 10_000
+_REPLAY_KEYWORDS = ("trips", "hours", "days", "time_zone", "trips_time_zone", "date_order", "columns", "encoding")
+# The flags that a plan was made with may be repeated, but neither its goals nor its trucks play a part.
+_NO_GOALS = dict.fromkeys(("targets", "tolerance", "weigh_by_need"))
+_AMPLE_TRUCK = {"truck_capacity": 10_000}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,13 +29,21 @@ def run(args: argparse.Namespace) -> int:
     given = read_options(args)
     if "trips" not in given:
         raise InputError("replay needs the days to replay: give --trips FILE")
-    # These trips are judged, not learnt from; and no truck plays a part.
-    source_args = vars(args) | dict.fromkeys((*_TRIP_OPTIONS, "failure_worth"))
-    source_args["truck_capacity"] = given.get("truck_capacity", _AMPLE_TRUCK_CAPACITY)
-    instance = read_source(argparse.Namespace(**source_args))
+    instance = _read_stations(args.source, given)
     plan = None if args.plan is None else read_plan(args.plan, instance)
-    result = replay(instance, plan, **{key: given.get(key) for key in (*_TRIP_OPTIONS, "columns", "encoding")})
+    result = replay(instance, plan, **{key: given[key] for key in _REPLAY_KEYWORDS if key in given})
     for note in result.notes:
         warn(note)
     print(result)
     return 0
+
+
+def _read_stations(source: str, given: dict[str, Any]) -> Instance:
+    """As `read` does, short of learning curves from the trips."""
+    options = Options(**_AMPLE_TRUCK | given | _NO_GOALS)
+    draft = read_source(source, options)
+    apply_options(draft, options)
+    for note in draft.notes:
+        if note.startswith(("warning: ", "left out ")):
+            warn(note)
+    return draft.build()

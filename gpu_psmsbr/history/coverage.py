@@ -40,12 +40,12 @@ def _starts_by_hour(trips: Trips) -> tuple[int, np.ndarray]:
     """The first day, and a row of 24 counts for each day from it to one past the last."""
     day = trips.start_time // DAY_MS
     first_day, rows = int(day.min()), int(day.max() - day.min()) + 2
-    # A file of the trips that ended in a month also holds those that began the night before.
+    # A file of the trips that ended in a month also holds those that began the night before, which make no day.
     is_day_trip = (trips.end_time // DAY_MS <= day) | (trips.end_time == NO_TIME)
     has_day_trips = np.bincount(day[is_day_trip] - first_day, minlength=rows) > 0
     starts = np.bincount(trips.start_time // HOUR_MS - 24 * first_day, minlength=24 * rows).reshape(rows, 24)
-    starts[0] *= has_day_trips[0] or not has_day_trips.any()
-    starts[1:] *= (has_day_trips[1:] | has_day_trips[:-1] | ~has_day_trips.any())[:, None]
+    if has_day_trips.any():
+        starts[~has_day_trips & ~np.r_[False, has_day_trips[:-1]]] = 0
     return first_day, starts
 
 

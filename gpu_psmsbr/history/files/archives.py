@@ -29,19 +29,19 @@ class TextFile(NamedTuple):
 
 def text_files(path: Path, skipped: list[str]) -> Iterator[TextFile]:
     """A stream is open until the next is asked for. `skipped` gets the tables that are not text."""
-    with reading(str(path)):
+    with naming_errors(str(path)):
         is_folder = path.is_dir()
         if path.exists() and not is_folder and not path.is_file():
             raise InputError("it is not a regular file")
         members = sorted(member for member in path.rglob("*") if member.is_file()) if is_folder else [path]
     for member in members:
         if not is_folder or _is_wanted(member.relative_to(path), skipped):
-            with reading(str(member)), open(member, "rb") as stream:
+            with naming_errors(str(member)), open(member, "rb") as stream:
                 yield from _unpack(TextFile(str(member), stream, is_folder), skipped, 0)
 
 
 @contextmanager
-def reading(name: str) -> Iterator[None]:
+def naming_errors(name: str) -> Iterator[None]:
     """Turns the ways in which a file or an archive can fail into an `InputError` with its name."""
     with blaming(name):
         try:

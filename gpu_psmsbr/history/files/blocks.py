@@ -48,7 +48,7 @@ def text_table(stream: IO[bytes], chosen: Mapping[str, str], encoding: str | Non
     raise refusal
 
 
-def is_frame(source: Any) -> bool:
+def is_dataframe(source: Any) -> bool:
     return isinstance(source, pl.DataFrame) or (hasattr(source, "columns") and hasattr(source, "iloc"))
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr.history.files.archives import reading, text_files
-from gpu_psmsbr.history.files.blocks import TripTable, frame_table, is_frame, text_table
+from gpu_psmsbr.history.files.archives import naming_errors, text_files
+from gpu_psmsbr.history.files.blocks import TripTable, frame_table, is_dataframe, text_table
 from gpu_psmsbr.history.files.repeats import without_repeats
 from gpu_psmsbr.history.files.timestamps import DATE_ORDERS
 from gpu_psmsbr.history.files.trip_columns import NoTripColumnsError
@@ -28,7 +28,7 @@ def load_trips(options: Options, matcher: StationMatcher, zones: TimeZones, note
     skipped: list[str] = []
     for source in options.trips if isinstance(options.trips, list | tuple) else [options.trips]:
         for name, table in _tables(source, options, skipped, notes):
-            with reading(name):
+            with naming_errors(name):
                 file = TripFile(name, table, matcher, zones, options.date_order)
             if file.is_empty:
                 skipped.append(name)
@@ -53,15 +53,15 @@ def load_trips(options: Options, matcher: StationMatcher, zones: TimeZones, note
 
 def _tables(source: Any, options: Options, skipped: list[str], notes: list[str]) -> Iterator[tuple[str, TripTable]]:
     chosen = options.columns or {}
-    if is_frame(source):
-        with reading("the DataFrame of trips"):
+    if is_dataframe(source):
+        with naming_errors("the DataFrame of trips"):
             table = frame_table(source, chosen)
         yield "the DataFrame of trips", table
         return
     if not isinstance(source, str | os.PathLike) or not str(source) or "\0" in str(source):
         raise InputError("trips must be the path of a file or a folder, a DataFrame, or a list of those")
     for file in text_files(Path(source), skipped):
-        with reading(file.name):
+        with naming_errors(file.name):
             try:
                 table = text_table(file.stream, chosen, options.encoding, notes)
             except NoTripColumnsError:
