@@ -15,8 +15,8 @@ from gpu_psmsbr.support.errors import InputError
 
 _REPLAY_KEYWORDS = ("trips", "hours", "days", "time_zone", "trips_time_zone", "date_order", "columns", "encoding")
 # The flags that a plan was made with may be repeated, but neither its goals nor its trucks play a part.
-_NO_GOALS = dict.fromkeys(("targets", "tolerance", "weigh_by_need"))
-_AMPLE_TRUCK = {"truck_capacity": 10_000}
+_NO_GOALS: dict[str, Any] = dict.fromkeys(("targets", "tolerance", "weigh_by_need"))
+_AMPLE_TRUCK: dict[str, Any] = {"truck_capacity": 10_000}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -28,10 +28,11 @@ class Label(NamedTuple):
 
 
 class Match(NamedTuple):
-    """For each label, its station or NO_STATION. `key` says what matched most."""
+    """For each label, its station or NO_STATION. `key` says what matched most; `is_patchy` deserves a warning."""
 
     stations: np.ndarray
     key: str
+    is_patchy: bool
 
 
 class StationMatcher:
@@ -55,18 +56,20 @@ class StationMatcher:
             if _share(found, uses) > _share(by_id, uses) and self._is_credible(labels, uses, found, by_name):
                 key, by_id = kind, found
         stations = np.where(by_id == NO_STATION, by_name, by_id)
-        for k in np.flatnonzero((by_name != NO_STATION) & (by_name != stations)):
+        for k in np.flatnonzero((by_name != NO_STATION) & (by_name != stations)).tolist():
             if labels[k].name and not self._is_named_like(labels[k], stations[k]):  # its ID has gone to another station
                 stations[k] = by_name[k]
         _follow_renamings(labels, stations)
         # Stations that are one district of the system have few of its trips, but nearly all of them have some.
-        if _share(stations, uses) < _LEAST_TRIP_SHARE and self._share_seen(stations) < _NEARLY_ALL:
+        share = _share(stations, uses)
+        is_patchy = max(share, self._share_seen(stations)) < _NEARLY_ALL
+        if is_patchy and share < _LEAST_TRIP_SHARE:
             raise self._poor_match(labels, uses, stations)
-        return Match(stations, key if 2 * _share(by_id, uses) >= _share(stations, uses) else "name")
+        return Match(stations, key if 2 * _share(by_id, uses) >= share else "name", is_patchy)
 
     def _is_credible(self, labels: Sequence[Label], uses: np.ndarray, found: np.ndarray, by_name: np.ndarray) -> bool:
         """Small numbers match by chance, between cities and between two numberings. The names tell."""
-        named = [k for k in np.flatnonzero(found != NO_STATION) if labels[k].name and self._names[found[k]]]
+        named = [k for k in np.flatnonzero(found != NO_STATION).tolist() if labels[k].name and self._names[found[k]]]
         unlike = [k for k in named if labels[k].id and not self._is_named_like(labels[k], found[k])]
         if 2 * uses[unlike].sum() <= uses[named].sum():
             return True
@@ -127,7 +130,7 @@ def _plain_name(text: str) -> str:
 
 
 def _share(stations: np.ndarray, uses: np.ndarray) -> float:
-    return uses[stations != NO_STATION].sum() / max(uses.sum(), 1)
+    return float(uses[stations != NO_STATION].sum() / max(uses.sum(), 1))
 
 
 def _follow_renamings(labels: Sequence[Label], stations: np.ndarray) -> None:
@@ -135,5 +138,5 @@ def _follow_renamings(labels: Sequence[Label], stations: np.ndarray) -> None:
     pairs = {(label.id, station) for label, station in zip(labels, stations, strict=True) if station != NO_STATION}
     counts = Counter(id_ for id_, _ in pairs)
     by_id = {id_: station for id_, station in pairs if id_ and counts[id_] == 1}
-    for k in np.flatnonzero(stations == NO_STATION):
+    for k in np.flatnonzero(stations == NO_STATION).tolist():
         stations[k] = by_id.get(labels[k].id, NO_STATION)

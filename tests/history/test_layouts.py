@@ -47,7 +47,8 @@ LAYOUTS = {
         f"2024-05-14 05:05:05.754000+00:00,2024-05-14 05:20:00+00:00,895,1,{A},by the park,2,{B},",
     ),
     "London, old": (
-        "Rental Id,Duration,Bike Id,End Date,EndStation Id,EndStation Name,Start Date,StartStation Id,StartStation Name",
+        "Rental Id,Duration,Bike Id,End Date,EndStation Id,EndStation Name,Start Date,StartStation Id,"
+        "StartStation Name",
         f"5,900,7,14/05/2024 07:20,2,{B},14/05/2024 07:05,1,{A},,,",
     ),
     "London": (

@@ -57,5 +57,7 @@ def test_each_file_is_matched_alone_and_the_share_reported(tmp_path):
     trips, notes = loaded([old, new])
     assert [trip[2:] for trip in trips] == [(0, 1), (2, -1)]
     assert "75.0% of their ends at stations are matched, by legacy_id and ID; not matched: '77'" in notes
+    assert notes.startswith("warning: ")
+    assert "warning" not in loaded(old)[1]
     with pytest.raises(InputError, match=r"other\.csv: the trips match the stations poorly"):
         loaded([old, new, write_lines(tmp_path / "other.csv", HEADER, ride("2024-06-14 07:00", "x", "y"))])

@@ -43,7 +43,8 @@ def load_trips(options: Options, matcher: StationMatcher, zones: TimeZones, note
     listed = sum(map(len, frames))
     frames = without_repeats(frames)
     count = sum(map(len, frames))
-    notes.append(f"read {counted(count, 'trip')} from {counted(len(files), 'table')}; {_describe_match(files)}")
+    prefix = "warning: " * any(file.match.is_patchy for file in files)
+    notes.append(f"{prefix}read {counted(count, 'trip')} from {counted(len(files), 'table')}; {_describe_match(files)}")
     if count < listed:
         notes.append(f"left out {counted(listed - count, 'repeat')} of trips that are listed more than once")
     return Trips(
