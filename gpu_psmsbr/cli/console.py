@@ -11,6 +11,7 @@ from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.readers import StationsLeftOutWarning, input_files, read
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.files import is_same_file
+from gpu_psmsbr.writers.wording import WARNING
 
 
 def warn(message: str) -> None:
@@ -23,7 +24,7 @@ def read_source(args: argparse.Namespace) -> Instance:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StationsLeftOutWarning)  # the notes say it too
         instance = read(args.source, **read_options(args))
-    for note in instance.notes:
+    for note in sorted(instance.notes, key=lambda note: not note.startswith(WARNING)):
         warn(note)
     return instance
 

@@ -5,13 +5,21 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
+from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.plan import Plan
-from gpu_psmsbr.writers.itinerary import instance_of, itineraries, off_target
+from gpu_psmsbr.writers import wording
+from gpu_psmsbr.writers.itinerary import Itinerary, Visit, driven_line, instance_of, itineraries, node_position
 from gpu_psmsbr.writers.json_text import json_text
+from gpu_psmsbr.writers.outcomes import off_target, station_outcomes
 from gpu_psmsbr.writers.palette import truck_colour
 
 _DECIMALS = 6  # about 10 cm
 _STOP_PROPERTIES = ("action", "station", "name", "pickup", "dropoff", "load", "arrival")
+_TRUCK_PROPERTIES = ("capacity", "shift_seconds", "load", "may_end_loaded")
+_STATION_PROPERTIES = (
+    *("station", "name", "bikes", "final_bikes", "target_min", "target_max"),
+    *("priority", "must_visit", "penalty_before", "penalty"),
+)
 
 
 def geojson_text(plan: Plan) -> str:
@@ -20,20 +28,52 @@ def geojson_text(plan: Plan) -> str:
 
 
 def _features(plan: Plan) -> Iterator[dict[str, Any]]:
-    trips = itineraries(plan)
+    instance, trips = instance_of(plan), itineraries(plan)
     for trip in trips:
-        line = _line([_lon_lat(visit.position) for visit in trip.visits])
-        totals = {"cost": trip.route.cost, "seconds": trip.route.seconds}
-        yield _feature(line, kind="route", truck=trip.truck, **totals, stroke=truck_colour(trip.truck))
-    positions = instance_of(plan).node_positions
-    assert positions is not None
-    yield _feature(_point(positions[0].tolist()), kind="depot", name="Depot")
+        yield _route(instance, trip)
+    yield _feature(_point(node_position(instance, 0)), kind="depot", name="Depot")
     for trip in trips:
         for visit in trip.stops:
-            work = {key: getattr(visit, key) for key in _STOP_PROPERTIES}
-            yield _feature(_point(visit.position), kind="stop", truck=trip.truck, stop=visit.number, **work)
+            yield _visit(instance, trip, visit, "stop", _STOP_PROPERTIES, stop=visit.number)
+    if instance.format > 1:
+        for trip in trips:
+            yield from _ends_and_break(instance, trip)
+        for outcome in station_outcomes(plan).values():
+            yield _feature(_point(outcome.position), kind="station", **_chosen(outcome, _STATION_PROPERTIES))
     for _, station, name, position, surplus, cause in off_target(plan):
         yield _feature(_point(position), kind="shortfall", station=station, name=name, surplus=surplus, cause=cause)
+
+
+def _route(instance: Instance, trip: Itinerary) -> dict[str, Any]:
+    line = _line([_lon_lat(position) for position in driven_line(instance, trip).tolist()])
+    properties = {"cost": trip.route.cost, "seconds": trip.route.seconds, "stroke": truck_colour(trip.number)}
+    if instance.format > 1:
+        properties |= {"truck_name": trip.truck.name, "open_end": trip.truck.end is None}
+        properties |= _chosen(trip.truck, _TRUCK_PROPERTIES)
+    return _feature(line, kind="route", truck=trip.number, **properties)
+
+
+def _ends_and_break(instance: Instance, trip: Itinerary) -> Iterator[dict[str, Any]]:
+    for kind, visit in (("start", trip.visits[0]), ("end", trip.visits[-1])):
+        yield _visit(instance, trip, visit, kind, ("station", "name", "load", "arrival"))
+    if pause := trip.pause:
+        yield _visit(
+            instance, trip, pause, "break", ("arrival",), after_stop=pause.number, seconds=trip.truck.break_seconds
+        )
+
+
+def _visit(
+    instance: Instance, trip: Itinerary, visit: Visit, kind: str, keys: tuple[str, ...], **properties: Any
+) -> dict[str, Any]:
+    properties |= _chosen(visit, keys)
+    if instance.format > 1:
+        clock = wording.time_of_day(instance, visit.arrival)
+        properties |= {"truck_name": trip.truck.name, "clock": None if clock is None else clock.isoformat()}
+    return _feature(_point(visit.position), kind=kind, truck=trip.number, **properties)
+
+
+def _chosen(item: object, keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: getattr(item, key) for key in keys}
 
 
 def _feature(geometry: dict[str, Any], **properties: Any) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from stat import S_ISREG
 
@@ -31,10 +32,13 @@ _FORMATS: dict[str, Callable[[Plan], str]] = {
 _NEED_LAT_LON = (".geojson", ".gpx")
 
 
-def write(plan: Plan, path: str | os.PathLike[str]) -> None:
-    """Write `plan` as .json, .csv, .geojson, .gpx or .html. The file is replaced whole or not at all."""
+def write(plan: Plan, path: str | os.PathLike[str], *, tiles: str | None = None) -> None:
+    """Write `plan` as .json, .csv, .geojson, .gpx or .html. The file is replaced whole or not at all.
+
+    `tiles` replaces the background of the report's map: a URL of image tiles with {z}, {x} and {y}, or "none".
+    """
     require_plan(plan)
-    write_atomically(path, _format(plan.instance, path)(plan))
+    write_atomically(path, _format(plan.instance, path, tiles)(plan))
 
 
 def check_output(instance: Instance, path: str | os.PathLike[str]) -> None:
@@ -52,10 +56,10 @@ def check_output(instance: Instance, path: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot write {path}: {getattr(error, 'strerror', None) or error}") from error
 
 
-def _format(instance: Instance | None, path: str | os.PathLike[str]) -> Callable[[Plan], str]:
+def _format(instance: Instance | None, path: str | os.PathLike[str], tiles: str | None = None) -> Callable[[Plan], str]:
     extension = Path(path).suffix.lower()
     if extension not in _FORMATS:
         raise InputError(f"cannot write {path}: the name must end in one of {' '.join(_FORMATS)}")
     if extension in _NEED_LAT_LON and instance is not None and instance.lat_lon is None:
         raise InputError(f"cannot write {path}: {extension} needs each station's lat and lon; .csv and .html do not")
-    return _FORMATS[extension]
+    return partial(report_text, tiles=tiles) if extension == ".html" else _FORMATS[extension]

@@ -1,4 +1,4 @@
-"""Laying a `Chart` of one curve out in SVG coordinates. As SVG it prints sharply and needs no script."""
+"""Laying a `Chart` out in SVG coordinates. As SVG it prints sharply and needs no script."""
 
 import math
 from bisect import bisect_right
@@ -44,20 +44,22 @@ class Drawing(NamedTuple):
 
 
 def drawing(chart: Chart, height: int = _HEIGHT) -> Drawing:
-    (curve,) = chart.curves
+    curve = chart.curve
     heights = curve.y if chart.level is None else [*curve.y, chart.level]
     low, high = min(heights), max(heights)
-    margin = 0 if chart.counts else 0.08 * (high - low) or 0.05 * high or 1
+    margin = 0 if chart.counts else 0.08 * (high - low) or 0.05 * abs(high) or 1
     below = margin if chart.level is None else 3 * margin  # room for the level's label
     x = Axis(curve.x[0], curve.x[-1] if curve.x[-1] > curve.x[0] else curve.x[0] + 1, _LEFT, _RIGHT)
-    y = Axis(0 if chart.counts else max(low - below, 0), high + margin, height - _BELOW, _TOP)
+    y = Axis(
+        0 if chart.counts else low - below if low < 0 else max(low - below, 0), high + margin, height - _BELOW, _TOP
+    )
     steps = "".join(f"H{x.place(along)}V{y.place(value)}" for along, value in zip(curve.x, curve.y, strict=True))
     return Drawing(chart, _WIDTH, height, x, y, f"M{x.start} {y.place(curve.y[0])}{steps}")
 
 
 def strips(chart: Chart) -> list[Drawing]:
     """A long curve wrapped like lines of text, since on one line its steps would merge into a block."""
-    (curve,) = chart.curves
+    curve = chart.curve
     count = min(math.ceil(len(curve.x) / _STEPS_PER_STRIP), _MOST_STRIPS)
     if count == 1:
         return [drawing(chart)]
@@ -65,5 +67,5 @@ def strips(chart: Chart) -> list[Drawing]:
     for start, end in pairwise(curve.x[-1] * k / count for k in range(count + 1)):
         first, last = bisect_right(curve.x, start), bisect_right(curve.x, end)
         part = curve._replace(x=[start, *curve.x[first:last], end], y=[*curve.y[first - 1 : last], curve.y[last - 1]])
-        drawings.append(drawing(chart._replace(curves=[part]), _STRIP_HEIGHT))
+        drawings.append(drawing(chart._replace(curve=part), _STRIP_HEIGHT))
     return drawings

@@ -11,7 +11,7 @@ const kindOf = (take) => (take > 0 ? "pickup" : take < 0 ? "dropoff" : "idle");
 const at = (node) => data.nodes[node].at;
 
 const map = L.map(frame, {
-  crs: data.tiles ? L.CRS.EPSG3857 : L.CRS.Simple,
+  crs: data.onEarth ? L.CRS.EPSG3857 : L.CRS.Simple,
   renderer: L.canvas({ tolerance: 3 }), // thousands of SVG or HTML markers would make panning slow
   maxZoom: 19,
   zoomSnap: 0.1,
@@ -19,7 +19,8 @@ const map = L.map(frame, {
 });
 const drawn = L.layerGroup().addTo(map);
 const badges = L.layerGroup().addTo(map);
-let stops = []; // of the trucks on show
+let trucks = []; // on show
+let stops = []; // theirs
 
 // Users' text reaches the page through textContent alone: Leaflet would read a string as HTML.
 function element(tag, text, className = "") {
@@ -30,8 +31,9 @@ function describe(node) {
   const lines = [...data.nodes[node].facts];
   for (const truck of data.trucks) {
     truck.stops.forEach((stop, k) => {
-      if (stop.node === node) lines.push(`${data.fleet ? `Truck ${truck.number}, stop` : "Stop"} ${k + 1}: ${stop.text}`);
+      if (stop.node === node) lines.push(`${data.fleet ? `${truck.label}, stop` : "Stop"} ${k + 1}: ${stop.text}`);
     });
+    for (const end of truck.ends) if (end.node === node) lines.push(`${truck.label}: ${end.text}`);
   }
   const box = element("div", "");
   box.append(element("b", data.nodes[node].name), ...lines.map((line) => element("div", line)));
@@ -42,10 +44,23 @@ function addDot(node, style) {
   return L.circleMarker(at(node), { bubblingMouseEvents: false, ...style }).on("click", () => describe(node)).addTo(drawn);
 }
 
-function addBadge(node, text, kind, [x, y] = [0, 0]) {
+function addBadge(node, text, kind, [x, y] = [0, 0], background = "") {
   const html = element("span", text, `badge ${kind}`);
+  html.style.background = background;
   const icon = L.divIcon({ html, className: "", iconSize: [0, 0], iconAnchor: [-x, -y] });
   L.marker(at(node), { icon, keyboard: false }).on("click", () => describe(node)).addTo(badges);
+}
+
+// In a row above the node, since a station may be a stop too, and several trucks may start there.
+function markStartsAndEnds() {
+  const counts = new Map();
+  for (const { ends, colour } of trucks) {
+    ends.forEach(({ node }, k) => {
+      const count = counts.get(node) ?? 0;
+      counts.set(node, count + 1);
+      if (node) addBadge(node, "SE"[k], "", [count * BADGE_SIZE, node > data.stations ? 0 : -BADGE_SIZE], colour);
+    });
+  }
 }
 
 // A crowded view gets smaller dots and no numbers, and shows whose stops they are rather than what happens there.
@@ -61,6 +76,7 @@ function fitDetailToView() {
   }
   badges.clearLayers();
   addBadge(0, "D", "depot");
+  markStartsAndEnds();
   if (isCrowded) return;
   const placed = inView.map((stop) => ({ ...stop, point: map.project(at(stop.node)) }));
   for (const { stop, text, offset } of layOutNumbers(placed, map.project(at(0)))) {
@@ -73,14 +89,17 @@ function drawStations() {
   const ring = { radius: 5 * size, color: colours["off-target"], weight: size, opacity: 0.7, fillOpacity: 0 };
   const speck = { radius: 3 * size, stroke: false, fillColor: colours.idle, fillOpacity: 1 };
   const offTarget = new Set(data.offTarget);
-  for (const node of data.nodes.keys()) addDot(node, offTarget.has(node) ? ring : speck);
+  const disc = { stroke: false, fillColor: colours["off-target"], fillOpacity: 0.35 };
+  for (const [node, failures] of data.failures) {
+    addDot(node, { ...disc, radius: 26 * size * Math.sqrt(failures / data.failures[0][1]) });
+  }
+  for (let node = 0; node <= data.stations; node++) addDot(node, offTarget.has(node) ? ring : speck);
 }
 
-function drawRoutes(trucks) {
+function drawRoutes() {
   for (const truck of trucks) {
-    const path = [0, ...truck.stops.map((stop) => stop.node), 0].map(at);
     const weight = truck.stops.length > MOST_BADGES ? 1.2 : 2;
-    L.polyline(path, { color: truck.colour, weight, interactive: false }).addTo(drawn);
+    L.polyline(truck.line, { color: truck.colour, weight, interactive: false }).addTo(drawn);
   }
   stops = trucks.flatMap((truck) =>
     truck.stops.map((stop, k) => ({
@@ -95,14 +114,14 @@ function drawRoutes(trucks) {
 
 // Draws the truck of this number, or with "" all of them and the stations that they leave alone.
 function show(number) {
-  const trucks = data.trucks.filter((truck) => number === "" || truck.number === Number(number));
-  const nodes = number === "" ? [...data.nodes.keys()] : [0, ...trucks[0].stops.map((stop) => stop.node)];
+  trucks = data.trucks.filter((truck) => number === "" || truck.number === Number(number));
+  const routes = trucks.flatMap((truck) => [...truck.line, ...[...truck.ends, ...truck.stops].map(({ node }) => at(node))]);
   stops = [];
   drawn.clearLayers();
   map.closePopup();
-  map.fitBounds(nodes.map(at), { padding: [24, 24], maxZoom: 17, animate: false });
+  map.fitBounds(routes.length ? routes : data.nodes.map((node) => node.at), { padding: [32, 32], maxZoom: 17, animate: false });
   if (number === "") drawStations();
-  drawRoutes(trucks);
+  drawRoutes();
   fitDetailToView();
 }
 
@@ -115,12 +134,14 @@ function recordSizeForPrint() {
 map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
 show("");
 recordSizeForPrint();
-if (data.tiles) {
-  const { url, attribution, deepest } = location.protocol.startsWith("http") ? data.tiles.served : data.tiles.file;
-  const options = { attribution, maxZoom: 19, maxNativeZoom: deepest, updateWhenIdle: true, referrerPolicy: "origin" };
-  // After loading, so that a slow network cannot hold up the page.
-  addEventListener("load", () => L.tileLayer(url, options).addTo(map));
-  L.control.scale({ imperial: false }).addTo(map);
+if (data.onEarth) L.control.scale({ imperial: false }).addTo(map);
+if (data.background) {
+  const { images, tileJson, credit } = data.background;
+  const options = { attribution: credit, maxZoom: 19, updateWhenIdle: true };
+  const layer = images
+    ? L.tileLayer(images, { ...options, className: "image-tiles", referrerPolicy: "origin" })
+    : vectorBackground(tileJson, options);
+  addEventListener("load", () => layer.addTo(map)); // so that a slow network cannot hold up the page
 }
 
 map.on("moveend", fitDetailToView).on("resize", recordSizeForPrint);
@@ -130,9 +151,9 @@ document.getElementById("truck")?.addEventListener("change", (event) => show(eve
 document.body.classList.add("has-map");
 document.addEventListener("click", (event) => {
   const row = event.target.closest("tr[data-node]");
-  if (!row || !getSelection().isCollapsed) return;
+  if (!row || event.target.closest("a") || !getSelection().isCollapsed) return;
   const node = Number(row.dataset.node);
   frame.scrollIntoView({ block: "center" });
-  map.setView(at(node), Math.max(map.getZoom(), data.tiles ? 15 : 0), { animate: false });
+  map.setView(at(node), Math.max(map.getZoom(), data.onEarth ? 15 : 0), { animate: false });
   describe(node);
 });

@@ -1,5 +1,6 @@
 """What the report's script needs to draw the map."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,62 +8,64 @@ import numpy as np
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers import palette, wording
-from gpu_psmsbr.writers.itinerary import Itinerary, Visit, instance_of, map_positions, node_name
-
-_OSM_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
-_TOPO_CREDIT = (
-    'SRTM | Style © <a href="https://opentopomap.org">OpenTopoMap</a>'
-    ' (<a href="https://creativecommons.org/licenses/by-sa/3.0/">CC-BY-SA</a>)'
-)
-# OpenStreetMap's tile policy demands a Referer header, which a page opened from a file cannot send.
-_TILES = {
-    "served": {"url": "https://tile.openstreetmap.org/{z}/{x}/{y}.png", "attribution": _OSM_CREDIT, "deepest": 19},
-    "file": {
-        "url": "https://{s}.tile.opentopomap.org/{z}/{x}/{y}.png",
-        "attribution": f"Data {_OSM_CREDIT}, {_TOPO_CREDIT}",
-        "deepest": 15,
-    },
-}
+from gpu_psmsbr.writers.itinerary import Itinerary, Visit, driven_line, east_north, instance_of, node_name
+from gpu_psmsbr.writers.outcomes import counts_failures, remaining_failures, station_outcomes
 
 
-def map_data(plan: Plan, trips: list[Itinerary]) -> dict[str, Any] | None:
+def map_data(plan: Plan, trips: list[Itinerary], background: dict[str, Any] | None) -> dict[str, Any] | None:
     """None for an instance without coordinates."""
     instance = instance_of(plan)
-    points = _points(instance)
-    if points is None:
+    if instance.node_positions is None:
         return None
-    stocks = zip(instance.bikes.tolist(), instance.target.tolist(), strict=True)
-    facts = [[], *([f"Has {bikes:,}, target {target:,}"] for bikes, target in stocks)]
-    for item in plan.shortfalls:
+    to_map = _projection(instance, instance.node_positions)
+    shortfalls = [] if counts_failures(instance) else plan.shortfalls
+    facts: list[list[str]] = [[] for _ in range(instance.node_count)]
+    for node, outcome in station_outcomes(plan).items():
+        facts[node] += wording.station_facts(instance, outcome)
+    for item in shortfalls:
         left = f"Left with {wording.imbalance(item.surplus)}: {wording.cause(item.cause)}"
         facts[instance.node_of[item.station]].append(left)
     return {
-        "tiles": None if instance.lat_lon is None else _TILES,
+        "onEarth": instance.lat_lon is not None,
+        "background": None if instance.lat_lon is None else background,
         "fleet": instance.trucks > 1,
+        "stations": len(instance.ids),
         "mostHandled": max([1, *(visit.pickup + visit.dropoff for trip in trips for visit in trip.stops)]),
         "nodes": [
             {"at": point, "name": wording.one_line(node_name(instance, node)), "facts": facts[node]}
-            for node, point in enumerate(points)
+            for node, point in enumerate(to_map(instance.node_positions))
         ],
-        "offTarget": sorted({instance.node_of[item.station] for item in plan.shortfalls}),
+        "offTarget": sorted({instance.node_of[item.station] for item in shortfalls}),
+        "failures": [[each.node, round(each.penalty, 2)] for each in remaining_failures(plan)],
         "trucks": [
-            {"number": trip.truck, "colour": palette.truck_colour(trip.truck), "stops": list(map(_stop, trip.stops))}
+            {
+                "number": trip.number,
+                "label": wording.truck_title(trip),
+                "colour": palette.truck_colour(trip.number),
+                "line": to_map(driven_line(instance, trip)),
+                "ends": [_end(instance, visit) for visit in (trip.visits[0], trip.visits[-1])],
+                "stops": [_stop(instance, visit) for visit in trip.stops],
+            }
             for trip in trips
         ],
     }
 
 
-def _points(instance: Instance) -> list[list[float]] | None:
-    """(north, east), as Leaflet wants. A plane is scaled to one unit across, to share the globe's zoom levels."""
-    points = map_positions(instance)
-    if points is None:
-        return None
-    if instance.lat_lon is None:
-        points = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1)
-    return points[:, ::-1].round(6).tolist()
+def _projection(instance: Instance, nodes: np.ndarray) -> Callable[[np.ndarray], list[list[float]]]:
+    """To (north, east), as Leaflet wants. A plane is scaled to one unit across, to share the globe's zoom levels."""
+    is_plane = instance.lat_lon is None
+    corner, width = (nodes.min(axis=0), np.ptp(nodes, axis=0).max() or 1) if is_plane else (0, 1)
+    return lambda points: ((east_north(instance, points) - corner) / width)[:, ::-1].round(6).tolist()
 
 
-def _stop(visit: Visit) -> dict[str, Any]:
-    when = "" if visit.arrival is None else f" at {wording.clock(visit.arrival)}"
-    text = f"{wording.instruction(visit)}{when}, leave with {visit.load:,}"
+def _end(instance: Instance, visit: Visit) -> dict[str, Any]:
+    return {"node": visit.node, "text": f"{visit.action}{_when(instance, visit)} with {visit.load:,}"}
+
+
+def _stop(instance: Instance, visit: Visit) -> dict[str, Any]:
+    text = f"{wording.instruction(visit)}{_when(instance, visit)}, leave with {visit.load:,}"
     return {"node": visit.node, "take": visit.pickup - visit.dropoff, "text": text}
+
+
+def _when(instance: Instance, visit: Visit) -> str:
+    return "" if visit.arrival is None else f" at {wording.clock(instance, visit.arrival)}"

@@ -2,13 +2,22 @@
 
 import math
 import re
-from collections import Counter
+from datetime import datetime, time, timedelta
 
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.plan import Plan
-from gpu_psmsbr.writers.itinerary import Visit, instance_of
+from gpu_psmsbr.model.truck import ResolvedTruck
+from gpu_psmsbr.writers.itinerary import Itinerary, Visit, instance_of, node_name
+from gpu_psmsbr.writers.outcomes import StationOutcome, counts_failures, weighs_bikes
 
-_CAUSES = {"time": "not enough time", "bikes": "no bikes to bring", "room": "no room elsewhere"}
+WARNING = "warning: "  # begins a note that is shown before all others
+_CAUSES = {
+    "time": "not enough time",
+    "bikes": "no bikes to bring",
+    "room": "no room elsewhere",
+    "visits": "too few visits allowed",
+    "worth": "not worth the drive",
+}
 
 # Control characters, line breaks, the marks that reorder the text after them, and what XML or UTF-8 cannot hold.
 UNPRINTABLE_ABOVE_SPACE = "\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff"
@@ -28,10 +37,71 @@ def title(instance: Instance) -> str:
     return one_line(instance.name).strip() or "Rebalancing plan"
 
 
+def warnings(instance: Instance) -> list[str]:
+    return [one_line(note.removeprefix(WARNING)) for note in instance.notes if note.startswith(WARNING)]
+
+
 def setting(instance: Instance) -> str:
-    fleet = f"{counted(instance.trucks, 'truck')} of {counted(instance.truck_capacity, 'bike')}"
-    shift = "" if instance.shift_seconds is None else f", a shift of {duration(instance.shift_seconds)}"
-    return f"{counted(len(instance.ids), 'station')}, {fleet}{shift}"
+    capacities = sorted({truck.capacity for truck in instance.resolved_trucks})
+    sizes = f"{capacities[0]:,} to " * (len(capacities) > 1) + counted(capacities[-1], "bike")
+    parts = [counted(len(instance.ids), "station"), f"{counted(instance.trucks, 'truck')} of {sizes}"]
+    shifts = {truck.shift_seconds for truck in instance.resolved_trucks}
+    if len(shifts) > 1:
+        parts.append("shifts that differ")
+    elif (shift := shifts.pop()) is not None:
+        parts.append(f"a shift of {duration(shift)}")
+    if instance.start_time:
+        parts.append(f"setting out at {instance.start_time}")
+    if instance.max_visits:
+        parts.append(f"at most {counted(instance.max_visits, 'visit')} to a station")
+    return ", ".join(parts)
+
+
+def truck_title(trip: Itinerary) -> str:
+    """A name such as "North" stands alone; a bare number does not."""
+    name = one_line(trip.truck.name).strip() or str(trip.number)
+    return name if name[0].isalpha() else f"Truck {name}"
+
+
+def truck_terms(instance: Instance, truck: ResolvedTruck) -> str:
+    """Its capacity, shift and break, and where and how it starts and ends."""
+    start = one_line(node_name(instance, truck.start)) + f" with {truck.load:,} on board" * bool(truck.load)
+    end = "its last stop" if truck.end is None else one_line(node_name(instance, truck.end))
+    parts = [f"holds {truck.capacity:,}", f"starts at {start}", f"ends at {end}"]
+    if truck.may_end_loaded:
+        parts.append("may end loaded")
+    if truck.shift_seconds is not None:
+        parts.append(f"a shift of {duration(truck.shift_seconds)}")
+    if truck.break_after_seconds is not None:
+        parts.append(f"a break of {duration(truck.break_seconds)} due after {duration(truck.break_after_seconds)}")
+    return "; ".join(parts)
+
+
+def station_facts(instance: Instance, outcome: StationOutcome) -> list[str]:
+    """What it has, what is asked of it, and what its stock costs before and after."""
+    asked = [f"Has {outcome.bikes:,}"]
+    if not outcome.has_curve:
+        asked.append(f"target {target(outcome)}")
+        asked += [f"priority {outcome.priority:g}"] * (instance.priority is not None)
+    asked += ["must be visited"] * outcome.must_visit
+    if instance.format > 1:
+        asked.append(f"ends with {outcome.final_bikes:,}")
+    penalty = f"{penalty_label(instance)}: {amount(outcome.penalty_before)} before, {amount(outcome.penalty)} after"
+    return [", ".join(asked), *[penalty] * weighs_bikes(instance)]
+
+
+def target(outcome: StationOutcome) -> str:
+    return f"{outcome.target_min:,}" + f" to {outcome.target_max:,}" * (outcome.target_max > outcome.target_min)
+
+
+def penalty_label(instance: Instance) -> str:
+    if counts_failures(instance):
+        return "Expected failures"
+    return "Penalty" if weighs_bikes(instance) else "Bikes off target"
+
+
+def amount(penalty: float) -> str:
+    return f"{penalty:.2g}" if 0 < abs(penalty) < 0.1 else f"{penalty:,.1f}".removesuffix(".0")
 
 
 def costs_are_metres(instance: Instance) -> bool:
@@ -56,10 +126,27 @@ def duration(seconds: float) -> str:
     return f"{hours:,} h {minutes:02} min" if hours and minutes else f"{hours:,} h" if hours else f"{minutes} min"
 
 
-def clock(seconds: float) -> str:
-    """Hours and minutes since setting out."""
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours}:{minutes:02}"
+def time_of_day(instance: Instance, seconds: float | None) -> time | None:
+    """That long after the instance's `start_time`, if it has one."""
+    if instance.start_time is None or seconds is None:
+        return None
+    return (datetime.strptime(instance.start_time, "%H:%M") + timedelta(seconds=round(seconds) % 86_400)).time()
+
+
+def clock(instance: Instance, seconds: float) -> str:
+    """The time of day, or without a `start_time`, the hours and minutes since setting out."""
+    minutes = round(seconds / 60)
+    now = time_of_day(instance, 60 * minutes)
+    return f"{minutes // 60}:{minutes % 60:02}" if now is None else f"{now:%H:%M}"
+
+
+def finish(instance: Instance, seconds: float) -> str:
+    """To follow "after"."""
+    return duration(seconds) + f", at {clock(instance, seconds)}" * bool(instance.start_time)
+
+
+def finish_verb(instance: Instance) -> str:
+    return "back" if all(truck.end == truck.start for truck in instance.resolved_trucks) else "done"
 
 
 def instruction(visit: Visit) -> str:
@@ -73,20 +160,6 @@ def imbalance(surplus: int) -> str:
 
 def cause(code: str) -> str:
     return _CAUSES.get(code, one_line(code))
-
-
-def service(plan: Plan) -> str:
-    """How far off target the stations end, and why."""
-    if not plan.unmet:
-        return "every station ends on target"
-    stocks = instance_of(plan).stocks
-    before = int(abs(stocks.bikes - stocks.target)[1:].sum())
-    causes: Counter[str] = Counter()
-    for item in plan.shortfalls:
-        causes[item.cause] += abs(item.surplus)
-    reasons = [cause(code) + (f" for {bikes:,}" if len(causes) > 1 else "") for code, bikes in causes.most_common()]
-    why = f": {', '.join(reasons)}" if reasons else ""
-    return f"{counted(plan.unmet, 'bike')} off target ({before:,} at the start){why}"
 
 
 def gap(plan: Plan) -> str:

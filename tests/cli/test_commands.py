@@ -2,13 +2,14 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from gpu_psmsbr import read, solve
+from gpu_psmsbr import read, solve, write
 
 from .conftest import CITY
 
@@ -46,6 +47,44 @@ def test_solve_starts_from_a_plan(command):
     Path("other.json").write_text(json.dumps(first))
     assert command(f"{SOLVE} --initial other.json -o again.json").status == 0
     assert parsed("again.json")["routes"] == first["routes"] != parsed("first.json")["routes"]
+
+
+def test_a_hint_may_be_for_other_stocks_and_stations(command, monkeypatch):
+    command(f"{SOLVE} -o old.json")
+    stations = [CITY["stations"][0] | {"bikes": 4}, CITY["stations"][1] | {"id": "C", "target": 1}]
+    Path("city.json").write_text(json.dumps(CITY | {"stations": stations}))
+    hints = []
+    monkeypatch.setattr(
+        "gpu_psmsbr.cli.solve.solve", lambda city, **options: hints.append(options["hint"]) or solve(city, **options)
+    )
+    assert (command(f"{SOLVE} --hint old.json -o new.json").status, parsed("new.json")["cost"]) == (0, 15)
+    assert hints[0].to_dict() == parsed("old.json")
+
+
+def test_tiles_reach_the_report_or_are_said_to_have_no_effect(command):
+    assert "no effect" not in command(f"{SOLVE} --tiles https://tiles.test/{{z}}/{{x}}/{{y}}.png -o plan.html").err
+    assert b"tiles.test" in files()["plan.html"] and b"openfreemap" not in files()["plan.html"]
+    assert "--tiles has no effect" in command(f"{SOLVE} --tiles none").err
+
+
+def test_warnings_come_before_other_notes(command):
+    Path("city.json").write_text(json.dumps(CITY | {"notes": ["plain", "warning: odd"]}))
+    lines = command(SOLVE).err.splitlines()
+    assert lines.index("gpu-psmsbr: warning: odd") < lines.index("gpu-psmsbr: plain")
+
+
+@pytest.mark.parametrize("step", ["with_lower_bound", "write"])
+def test_ctrl_c_after_the_search_loses_nothing(command, monkeypatch, step):
+    signals = [signal.SIGINT]
+
+    def interrupted(*arguments, **options):
+        if signals:
+            signal.raise_signal(signals.pop())
+        write(*arguments, **options)
+
+    monkeypatch.setattr(f"gpu_psmsbr.cli.solve.{step}", interrupted)
+    status, out, _ = command(f"{SOLVE} --lower-bound 60 -o plan.csv -o plan.json")
+    assert (status, signals, "Work" in out, set(files())) == (0, [], True, {"city.json", "plan.csv", "plan.json"})
 
 
 def test_solve_adds_a_lower_bound(command):
@@ -96,6 +135,8 @@ def test_doctor_is_content_with_no_gpu_and_says_why_there_is_none(command):
         ("solve city.json --backend cuda -o plan.json", "there is no GPU in this test"),
         ("solve city.json --maxgen 5", 'only to the algorithm "paper"'),
         ("solve city.json --initial city.json", "the plan has no cost"),
+        ("solve city.json --hint missing.json", "missing.json"),
+        ("solve city.json --tiles https://tiles.test/ -o plan.html", "--tiles"),
         ("solve city.json --lower-bound -1", "--lower-bound"),
         ("solve city.json --lower-bound 1 --trucks 2", "one truck"),
         ("solve city.json -o plan.json -o plan.txt", "plan.txt"),
@@ -118,6 +159,7 @@ def test_bad_input_exits_with_2_names_the_cause_and_writes_nothing(command, line
         "solve city.json -o ./link.json",
         "solve city.json -o hard.json",
         "solve city.json --initial plan.json -o plan.json",
+        "solve city.json --hint plan.json -o plan.json",
         "solve city.json --matrix matrix.csv -o matrix.csv",
         "solve beside.json -o matrix.csv",
         "convert link.json -o city.json",

@@ -16,7 +16,7 @@ INPUT = (
 SEARCH = "--backend --algorithm --time-limit --generations --population --threads"
 FLAGS = {
     "demo": "-o --output --backend",
-    "solve": f"-o --output {SEARCH} --seed --initial --lower-bound --maxgen --maxt --p-m {INPUT}",
+    "solve": f"-o --output {SEARCH} --seed --initial --hint --tiles --lower-bound --maxgen --maxt --p-m {INPUT}",
     "convert": f"-o --output {INPUT}",
     "check": INPUT,
     "replay": INPUT,

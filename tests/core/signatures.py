@@ -55,6 +55,6 @@ SIGNATURES = {
     ),
     "with_lower_bound": "plan, time_limit=10",
     "with_paper_stocks": "instance, *, docks='random', alpha=1, seed=0",
-    "write": "plan, path",
+    "write": "plan, path, *, tiles=None",
     "write_instance": "instance, path",
 }

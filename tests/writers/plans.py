@@ -111,3 +111,38 @@ def awkward():
         notes=AWKWARD_NAMES,
     )
     return plan_of(instance, [(node, 2 if node % 2 else -2) for node in range(1, count + 1)])
+
+
+NORTH, SOUTH = (0.01, 30.01), (-0.01, 30.02)
+
+
+def mixed_fleet(names=("North", "7", "Idle", "Van"), **changes):
+    """One truck starts loaded on the road and takes a break, one has an open end, one stays, and one only drives."""
+    terms = [
+        {"capacity": 6, "load": 2, "start": NORTH, "break_seconds": 900, "break_after_seconds": 600},
+        {"capacity": 3, "start": "C", "open_end": True, "may_end_loaded": True, "shift_seconds": 1800},
+        {},
+        {"start": "C", "end": SOUTH},
+    ]
+    settings = {
+        "target": [None, 6, 1],
+        "target_min": [2, None, None],
+        "target_max": [3, None, None],
+        "priority": [1, 2.5, 1],
+        "must_visit": [False, False, True],
+        "fleet": [truck | {"name": name} for truck, name in zip(terms, names, strict=True)],
+        "shift_seconds": 3600,
+        "stop_seconds": 60,
+        "start_time": "23:50",
+    }
+    return plan_of(on_the_equator(**settings | changes), [(1, 3), (2, -5)], [(3, 0), (1, 2)], [], [])
+
+
+def with_failures(**run):
+    """Expected failures fall from 9 to 2, of which 1.5 are at Harbour."""
+    curves = [[abs(stock - best) * each + least for stock in range(11)] for best, each, least in _FAILURES]
+    instance = on_the_equator(target=None, penalty=curves, penalty_unit="expected failures", shift_seconds=3600)
+    return plan_of(instance, [(1, 4), (2, -4)], **run)
+
+
+_FAILURES = ((4, 0.25, 0.5), (5, 1.5, 0), (1, 1, 0))

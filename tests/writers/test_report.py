@@ -1,81 +1,15 @@
 """The report as a dispatcher meets it: opened from a file in Chromium, with no network, and printed."""
 
-import io
 import re
 from dataclasses import replace
 
-import pypdfium2
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from gpu_psmsbr import Depot, example_town, random_instance
-from gpu_psmsbr.writers import write
 from gpu_psmsbr.writers.palette import DROPOFF, PICKUP, truck_colour
 from tests.writers import plans
-from tests.writers.browser import chromium_path, offline_chromium
-
-pytestmark = pytest.mark.skipif(chromium_path() is None, reason="no Chromium or Chrome on the PATH")
-
-TILE = re.compile(r"https://([abc]\.tile\.opentopomap|tile\.openstreetmap)\.org/\d+/\d+/\d+\.png")
-CANVAS_COLOURS = """canvas => {
-    const pixels = new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer);
-    const hex = (pixel) => [0, 8, 16].map((shift) => ((pixel >> shift) & 255).toString(16).padStart(2, "0")).join("");
-    return [...new Set(pixels)].filter((pixel) => pixel >>> 24 === 255).map((pixel) => `#${hex(pixel)}`);
-}"""
-
-
-@pytest.fixture(scope="module")
-def tab():
-    """One for all tests: opening a window costs more than most of them do."""
-    with offline_chromium() as browser:
-        yield browser.new_page()
-
-
-@pytest.fixture
-def page(tab):
-    """Every test also checks that no script failed and that nothing but tiles was asked for."""
-    tab.set_viewport_size({"width": 1000, "height": 900})
-    errors, requests = [], []
-    listeners = {"pageerror": lambda error: errors.append(error), "request": lambda sent: requests.append(sent.url)}
-    for event, listener in listeners.items():
-        tab.on(event, listener)
-    yield tab
-    tab.goto("about:blank")
-    tab.unroute_all()
-    for event, listener in listeners.items():
-        tab.remove_listener(event, listener)
-    assert errors == []
-    assert [url for url in requests[1:] if not TILE.fullmatch(url)] == []
-
-
-@pytest.fixture
-def show(page, tmp_path):
-    def show(plan):
-        write(plan, tmp_path / "plan.html")
-        page.goto((tmp_path / "plan.html").as_uri())
-
-    return show
-
-
-def figures(page):
-    return dict(zip(page.locator("dt").all_inner_texts(), page.locator("dd").all_inner_texts(), strict=True))
-
-
-def rows(page, selector):
-    cells = "rows => rows.map((row) => [...row.cells].map((cell) => cell.textContent.trim()).join('|'))"
-    return page.locator(f"{selector} tbody tr").evaluate_all(cells)
-
-
-def map_colours(page):
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return set(page.locator("#map canvas").evaluate(CANVAS_COLOURS))
-
-
-def printed_pages(page, paper="A4"):
-    """Each page's text without its spaces, which a PDF does not keep reliably."""
-    sheets = pypdfium2.PdfDocument(page.pdf(format=paper))
-    return [sheet.get_textpage().get_text_bounded().replace(" ", "") for sheet in sheets]
+from tests.writers.page import figures, map_colours, printed_pages, rows
 
 
 def test_one_truck_gets_totals_a_map_two_charts_and_its_stops(page, show):
@@ -153,24 +87,6 @@ def test_a_long_route_prints_every_stop(page, show):
     assert printed == [str(k + 1) for k in range(len(plan.routes[0].stops))]
 
 
-def test_tiles_appear_when_there_is_a_network(page, show):
-    Image.new("RGB", (256, 256), "green").save(tile := io.BytesIO(), "png")
-    page.route(TILE, lambda route: route.fulfill(body=tile.getvalue(), content_type="image/png"))
-    show(plans.one_truck())
-    expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
-    assert "OpenStreetMap" in page.locator(".leaflet-control-attribution").inner_text()
-
-
-def test_a_served_report_tells_openstreetmap_its_origin_and_not_its_name(page, tmp_path):
-    write(plans.one_truck(), tmp_path / "plan.html")
-    page.route(TILE, lambda route: route.abort())
-    page.route("https://dispatch.test/plan.html", lambda route: route.fulfill(path=tmp_path / "plan.html"))
-    with page.expect_request(TILE) as tile:
-        page.goto("https://dispatch.test/plan.html")
-    assert tile.value.url.startswith("https://tile.openstreetmap.org/")
-    assert tile.value.headers["referer"] == "https://dispatch.test/"
-
-
 def test_without_coordinates_there_is_all_but_the_map(page, show):
     show(plans.without_coordinates(lower_bound=21, history=[(0, 21)]))
     assert page.locator("#map").count() == 0
@@ -227,3 +143,65 @@ def test_a_crowded_fleet_shows_trucks_then_work_when_one_is_chosen(page, show):
     page.select_option("#truck", "20")
     assert page.locator(".badge.pickup").count() > 5
     assert page.locator("figcaption").get_by_text("Pick up").is_visible()
+
+
+def test_a_mixed_fleet_gets_names_clock_times_a_break_and_its_own_ends(page, show):
+    show(plans.mixed_fleet())
+    assert list(figures(page).items())[:2] == [("Penalty before", "20"), ("Penalty after", "2.5")]
+    assert rows(page, ".trucks")[:2] == [
+        "North no. 1|2|5|4.4 km|32 min, at 00:22",
+        "Truck 7 no. 2|2|2|2.2 km|9 min, at 23:59",
+    ]
+    assert rows(page, "#truck-1")[0] == "|23:50|Position 0.01000, 30.01000: start|||2||"
+    assert rows(page, "#truck-1")[3:] == ["|23:59|Break of 15 min|", "|00:22|Depot: end|||0|2.2 km|"]
+    assert rows(page, "#truck-2")[-1] == "|23:59|Café Nord ID A: end|||2||"
+    assert rows(page, "details") == ["Harbour ID 0002|1 too few|6|2.5|2.5|not enough time"]
+    assert sorted(text for text in page.locator(".badge").all_inner_texts() if text in "SE") == [*"EESSS"]
+    page.locator("#truck-1").get_by_text("Café Nord").click()
+    assert "Has 8, target 2 to 3, priority 1, ends with 3" in page.locator(".leaflet-popup-content").inner_text()
+
+
+def test_trucks_names_stay_text(page, show):
+    names = plans.AWKWARD_NAMES[1:5]
+    show(plans.mixed_fleet(names))
+    assert page.locator("#truck option").all_text_contents()[1:] == [f"Truck {names[k]}" for k in (0, 1, 3)]
+    page.locator("#truck-2").get_by_text("Café Nord").first.click()
+    assert f"Truck {names[1]}, stop 2" in page.locator(".leaflet-popup-content").inner_text()
+    assert page.evaluate("window.ran") is None
+
+
+def test_expected_failures_lead_and_the_map_shows_where_they_remain(page, show):
+    show(plans.with_failures(history=[(0, 0)], penalty_history=[(0, 9)], seconds=1))
+    assert list(figures(page).items())[:2] == [("Expected failures before", "9"), ("Expected failures after", "2")]
+    assert rows(page, "details") == ["Harbour ID 0002|0|4|7.5|1.5", "Café Nord ID A|8|4|1.5|0.5"]
+    assert "target" not in page.locator("body").inner_text()
+    assert page.get_by_role("img", name="Expected failures against seconds").is_visible()
+    dots = "drawn.getLayers().filter((dot) => dot.options.fillOpacity === 0.35)"
+    discs = page.evaluate(dots + ".map((dot) => [dot.getLatLng().lng, dot.getRadius() ** 2])")
+    assert [lon for lon, _ in discs] == [30.02, 30.01] and discs[0][1] / discs[1][1] == pytest.approx(3)
+
+
+def test_warnings_come_before_the_figures(page, show):
+    show(plans.one_truck(plans.on_the_equator(notes=["plain", "warning: <b>room</b> is unknown"])))
+    assert page.get_by_role("alert").inner_text() == "Warning: <b>room</b> is unknown"
+    assert page.get_by_role("alert").bounding_box()["y"] < page.locator(".figures").bounding_box()["y"]
+    assert page.locator("details li").all_inner_texts() == ["plain"]
+
+
+def test_the_map_opens_on_the_routes_and_not_on_a_far_station(page, show):
+    show(plans.one_truck(plans.on_the_equator(lat_lon=[(0, 30.01), (0, 30.02), (5, 35)])))
+    west, east = page.evaluate("[map.getBounds().getWest(), map.getBounds().getEast()]")
+    assert 29.99 < west < 30 and 30.02 < east < 30.03
+
+
+def test_on_a_phone_each_stop_links_to_navigation(page, show):
+    show(plans.mixed_fleet())
+    links = page.locator("#truck-1").get_by_role("link", name="Navigate")
+    assert links.count() == 0
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert [link.get_attribute("href").split("destination=")[1] for link in links.all()] == [
+        "0.000000%2C30.010000",
+        "0.000000%2C30.020000",
+        "0.000000%2C30.000000",
+    ]
+    assert page.locator("table").evaluate_all("all => all.every((table) => table.offsetWidth <= 360 - 32)")

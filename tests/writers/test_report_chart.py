@@ -7,7 +7,7 @@ from gpu_psmsbr.writers.report_chart import Axis, drawing, strips
 
 
 def chart(x, y, level=None, counts=False):
-    return Chart([Curve("", "black", x, y)], "x", "y", level, "level", counts)
+    return Chart(Curve("", "black", x, y), "x", "y", level, "level", counts)
 
 
 def test_ticks_are_round_values_in_their_places():
@@ -29,6 +29,6 @@ def test_flat_and_extreme_curves_stay_inside_the_picture(x, y, level):
 
 def test_a_long_curve_is_wrapped_without_losing_a_step():
     x, y = list(range(1001)), [k % 7 for k in range(1001)]
-    curves = [picture.chart.curves[0] for picture in strips(chart(x, y, 7, counts=True))]
+    curves = [picture.chart.curve for picture in strips(chart(x, y, 7, counts=True))]
     assert len(curves) == 4
     assert {step for curve in curves for step in zip(curve.x, curve.y, strict=True)} == set(zip(x, y, strict=True))
