@@ -7,7 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 
 from gpu_psmsbr.cli import check, convert, demo, doctor, replay, solve, sweep
 from gpu_psmsbr.cli.console import warn
@@ -26,11 +26,18 @@ _COMMANDS = {
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="gpu-psmsbr", description="Routes for rebalancing a bike-share system.")
-    parser.add_argument("--version", action="version", version=version("gpu-psmsbr"))
+    parser.add_argument("--version", action="version", version=_version())
     commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
     for name, (module, purpose) in _COMMANDS.items():
         module.add_arguments(commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False))
     return parser
+
+
+def _version() -> str:
+    try:
+        return version("gpu-psmsbr")
+    except PackageNotFoundError:
+        return "unknown: this checkout is not installed"
 
 
 def main(argv: Sequence[str] | None = None) -> int:

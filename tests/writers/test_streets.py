@@ -56,7 +56,9 @@ def test_a_truck_sets_out_from_the_street_that_it_is_on(city):
     )
     assert plan.cost == pytest.approx(4.5 * STEP_M, abs=1)
     for line in lines(plan):
-        assert line == pytest.approx(np.array([at(1, 0.5), CORNERS[1], *CORNERS]), abs=1e-6)
+        assert line == pytest.approx(
+            np.array([at(1, 0.5), CORNERS[1], *CORNERS[:2], at(1, 0.5), *CORNERS[2:]]), abs=1e-6
+        )
 
 
 def test_a_truck_far_from_the_roads_is_refused_by_name(city):
