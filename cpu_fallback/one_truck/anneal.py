@@ -1,4 +1,4 @@
-"""Annealing one window of one route for a generation."""
+"""Simulated annealing of one copy of one region, for one round."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from gpu_psmsbr.cpu_fallback.common.jit import (
     Ints,
-    atomic_add,
     avoid_slow_gathers,
     entry,
     inline,
@@ -20,6 +19,8 @@ from gpu_psmsbr.cpu_fallback.common.randomness import below, draw, row_stream, t
 from gpu_psmsbr.cpu_fallback.common.row_counter import next_row
 from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, price
 from gpu_psmsbr.cpu_fallback.one_truck.operators import aimed_position, propose
+from gpu_psmsbr.cpu_fallback.one_truck.partition import draft_of
+from gpu_psmsbr.cpu_fallback.one_truck.region import open_region, write_draft
 from gpu_psmsbr.cpu_fallback.one_truck.repair import apply_move, try_move
 from gpu_psmsbr.cpu_fallback.one_truck.row import (
     EFFORT,
@@ -27,16 +28,15 @@ from gpu_psmsbr.cpu_fallback.one_truck.row import (
     LENGTH,
     Row,
     lay_out_row,
-    measure_route,
     visit_at,
     write_route,
 )
 from gpu_psmsbr.cpu_fallback.one_truck.screen import passes_screen
-from gpu_psmsbr.cpu_fallback.one_truck.window import open_window
 from gpu_psmsbr.search.common.city import Legs
 from gpu_psmsbr.search.common.tables import LANES
-from gpu_psmsbr.search.one_truck import job as layout
-from gpu_psmsbr.search.one_truck.job import FRACTION_BITS, NEAR, NEW_VISIT, TEMPERATURE_SHIFT, AnnealJob, AnnealParams
+from gpu_psmsbr.search.one_truck import constants
+from gpu_psmsbr.search.one_truck.constants import FRACTION_BITS, NEAR, NEW_VISIT, TEMPERATURE_SHIFT
+from gpu_psmsbr.search.one_truck.job import AnnealJob, AnnealParams
 
 
 class Chain(NamedTuple):
@@ -73,31 +73,31 @@ def affordable_steps(row: Row, chain: Chain, operator: int, first_step: int) -> 
 def price_batch(row: Row, chain: Chain, operator: int, step: int) -> int:
     """A loop of its own for each operator, which the compiler then strips of all the others."""
     avoid_slow_gathers()
-    if operator == layout.REVERSE:
-        return affordable_steps(row, chain, layout.REVERSE, step)
-    if operator == layout.RELOCATE:
-        return affordable_steps(row, chain, layout.RELOCATE, step)
-    if operator == layout.RELOCATE_LEVEL:
-        return affordable_steps(row, chain, layout.RELOCATE_LEVEL, step)
-    if operator == layout.REVERSE_LONG:
-        return affordable_steps(row, chain, layout.REVERSE_LONG, step)
-    if operator == layout.EN_ROUTE:
-        return affordable_steps(row, chain, layout.EN_ROUTE, step)
-    if operator == layout.RELOCATE_LONG:
-        return affordable_steps(row, chain, layout.RELOCATE_LONG, step)
-    if operator == layout.SWAP:
-        return affordable_steps(row, chain, layout.SWAP, step)
-    if operator == layout.EXCHANGE_LEVEL:
-        return affordable_steps(row, chain, layout.EXCHANGE_LEVEL, step)
-    if operator == layout.REFILL:
-        return affordable_steps(row, chain, layout.REFILL, step)
-    if operator == layout.DISPLACE:
-        return affordable_steps(row, chain, layout.DISPLACE, step)
-    if operator == layout.ADD:
-        return affordable_steps(row, chain, layout.ADD, step)
-    if operator == layout.DROP:
-        return affordable_steps(row, chain, layout.DROP, step)
-    return affordable_steps(row, chain, layout.REPLACE, step)
+    if operator == constants.REVERSE:
+        return affordable_steps(row, chain, constants.REVERSE, step)
+    if operator == constants.RELOCATE:
+        return affordable_steps(row, chain, constants.RELOCATE, step)
+    if operator == constants.RELOCATE_LEVEL:
+        return affordable_steps(row, chain, constants.RELOCATE_LEVEL, step)
+    if operator == constants.REVERSE_LONG:
+        return affordable_steps(row, chain, constants.REVERSE_LONG, step)
+    if operator == constants.EN_ROUTE:
+        return affordable_steps(row, chain, constants.EN_ROUTE, step)
+    if operator == constants.RELOCATE_LONG:
+        return affordable_steps(row, chain, constants.RELOCATE_LONG, step)
+    if operator == constants.SWAP:
+        return affordable_steps(row, chain, constants.SWAP, step)
+    if operator == constants.EXCHANGE_LEVEL:
+        return affordable_steps(row, chain, constants.EXCHANGE_LEVEL, step)
+    if operator == constants.REFILL:
+        return affordable_steps(row, chain, constants.REFILL, step)
+    if operator == constants.DISPLACE:
+        return affordable_steps(row, chain, constants.DISPLACE, step)
+    if operator == constants.ADD:
+        return affordable_steps(row, chain, constants.ADD, step)
+    if operator == constants.DROP:
+        return affordable_steps(row, chain, constants.DROP, step)
+    return affordable_steps(row, chain, constants.REPLACE, step)
 
 
 @merged
@@ -110,42 +110,34 @@ def run_batch(row: Row, chain: Chain, operator: int, first_step: int) -> int:
         bits = draw(chain.stream, first_step + lowest_bit(mask))
         mask &= mask - 1
         move = propose(row, chain.near, operator, bits)
-        row.state[EFFORT] += layout.SCREEN_EFFORT
+        row.state[EFFORT] += constants.SCREEN_EFFORT
         if not (move.valid and passes_screen(row, move)):
             continue
         cost = price(row, chain.legs, move)
         if is_affordable(row, chain, move, cost, bits):
-            row.state[EFFORT] += layout.REPAIR_EFFORT
+            row.state[EFFORT] += constants.REPAIR_EFFORT
             if try_move(row, move):
                 apply_move(row, chain.legs, move)
                 change += cost
     return change
 
 
-@inline
-def would_wait(job: AnnealJob, params: AnnealParams) -> bool:
-    """Whether no row is left to begin, and another is still busy."""
-    rows = params.routes * params.windows * params.copies
-    return atomic_add(job.tally, layout.BEGUN, 0) >= rows and atomic_add(job.tally, layout.BUSY, 0) > 0
-
-
 @merged
 def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints) -> None:
-    width, stream = params.draft_width, row_stream(job.seed, params.generation, index)
-    row = lay_out_row(scratch, job.truck, width, layout.ANNEAL_QUEUE, layout.ANNEAL_LOG, job.legs.symmetric)
-    chain = Chain(
-        job.legs, span(job.near, index * width * NEAR, width * NEAR), job.temperature_scale, params.temperature, stream
-    )
-    open_window(job, params, index, row, chain.near, draw(stream, -2))
-    cost, record = measure_route(row, job.legs), job.elite.costs[0] if params.keeps_records else 0
-    due, batch = min(params.effort * (row.state[LENGTH] - 2), params.most_effort), 0
-    first_focus = below(stream, 0, 20, row.state[LENGTH] - 2)
-    is_busy = due > 0
-    atomic_add(job.tally, layout.BUSY, int(is_busy))
-    atomic_add(job.tally, layout.BEGUN, 1)
-    while is_busy or (row.state[EFFORT] < params.patience * due and would_wait(job, params)):
-        row.state[FOCUS] = (first_focus + batch // layout.BATCHES_PER_FOCUS) % (row.state[LENGTH] - 2)
-        # Whichever visit stands for a station is the one that moves aim at, so they take turns.
+    width, stream = params.draft_width, row_stream(job.seed, params.round, index)
+    row = lay_out_row(scratch, job.truck, width, constants.ANNEAL_QUEUE, constants.ANNEAL_LOG, job.legs.symmetric)
+    near = span(job.near, index * width * NEAR, width * NEAR)
+    chain = Chain(job.legs, near, job.temperature_scale, params.temperature, stream)
+    region = index // params.copies
+    cost = open_region(job, params, region, row, near, draw(stream, -2))
+    if index % params.copies == 0:
+        write_draft(job, params, row, draft_of(params, region, params.copies), cost)
+    record = job.elite.costs[0] if params.keeps_records else 0
+    focus, batch = below(stream, 0, 20, row.state[LENGTH] - 2), 0
+    while row.state[EFFORT] < params.effort:
+        focus += batch % constants.BATCHES_PER_FOCUS == 0
+        row.state[FOCUS] = focus = focus if focus < row.state[LENGTH] - 2 else 0
+        # Moves aim at a station's representative, so its visits take turns at that.
         visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.state[LENGTH] - 2))
         row.representative[row.station[visit]] = visit
         cost += run_batch(row, chain, job.operators[batch % job.operator_count], batch * LANES)
@@ -153,10 +145,7 @@ def anneal_row(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints) 
         if cost < record:
             record = cost
             write_route(row, job.records, index, width, cost)
-        if is_busy and row.state[EFFORT] >= due:
-            is_busy = False
-            atomic_add(job.tally, layout.BUSY, -1)
-    write_route(row, job.drafts, index, width, cost)
+    write_draft(job, params, row, draft_of(params, region, index % params.copies), cost)
     job.steps[index] += batch * LANES
 
 

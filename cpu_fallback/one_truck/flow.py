@@ -1,8 +1,8 @@
 """Augmenting paths in the residual graph, each from a visit with an excess to one with a deficit.
 
-The graph has an arc out of each port, and arcs between the visits to one station, along which a path jumps: one visit
-picks up less and the other more. Only legs need updating, since a visit's take follows from its ports and its excess.
-The search is breadth-first in jumps. With a queue as long as the row, it finds a path whenever there is one.
+The graph has an arc out of each port, and arcs between the visits to one station, along which a path jumps: one
+visit picks up less and the other more. Only legs need updating, since a visit's take follows from its ports and its
+excess. The search is breadth-first in jumps. With a queue as long as the row, it finds a path whenever there is one.
 """
 
 from typing import NamedTuple

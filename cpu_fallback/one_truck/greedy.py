@@ -37,12 +37,12 @@ def greedy_route(
 ) -> int:
     """Go on to the nearest node where bikes can change hands. Fills `stops` with (node, take), and returns how many.
 
-    `settings` is the depot, the truck's capacity, the seed, and how many unserved nodes to look at on each side
+    `settings` is the truck's node, load and capacity, the seed, and how many unserved nodes to look at on each side
     in the city's numbering, which keeps near nodes together. `links` holds those nodes' list, in both directions.
     """
     city, left = raw(legs), raw(surplus)
-    here, truck, seed, sight = settings[0], settings[1], settings[2], settings[3]
-    count = load = 0
+    here, load, truck, seed, sight = settings[0], settings[1], settings[2], settings[3], settings[4]
+    count = 0
     while count < len(stops):
         stream = draw(seed, count)
         best = score(city, left, here, here, load, truck, stream)

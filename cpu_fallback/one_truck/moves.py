@@ -6,7 +6,7 @@ from gpu_psmsbr.cpu_fallback.common.jit import inline
 from gpu_psmsbr.cpu_fallback.common.travel import leg_cost
 from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, visit_at
 from gpu_psmsbr.search.common.city import Legs
-from gpu_psmsbr.search.one_truck.job import NEW_VISIT, NOTHING, STRETCH, UNUSED
+from gpu_psmsbr.search.one_truck.constants import NEW_VISIT, NOTHING, STRETCH, UNUSED
 
 
 class Splice(NamedTuple):

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline
 from gpu_psmsbr.cpu_fallback.common.randomness import below, field
 from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, Splice, one_splice, two_splices
-from gpu_psmsbr.cpu_fallback.one_truck.row import FOCUS, LENGTH, Row, visit_at
-from gpu_psmsbr.search.one_truck import job as layout
-from gpu_psmsbr.search.one_truck.job import (
+from gpu_psmsbr.cpu_fallback.one_truck.row import FOCUS, LENGTH, LONGEST, Row, is_terminal, visit_at
+from gpu_psmsbr.search.one_truck import constants
+from gpu_psmsbr.search.one_truck.constants import (
     LEGS_COMPARED,
     LONGEST_LEVEL_STRETCH,
     NEAR,
@@ -88,9 +88,10 @@ def visiting(splice: Splice, station: int) -> Splice:
 
 @inline
 def may_visit(row: Row, splice: Splice) -> bool:
-    """Not the stations of the row's ends, and not twice running."""
+    """Not a terminal, and not one station twice running."""
     before, after = row.station[visit_at(row, splice.low)], row.station[visit_at(row, splice.high + 1)]
-    return (splice.head >= 2) & (splice.head != before) & (splice.head != after) & (row.state[LENGTH] < row.width)
+    has_space = row.state[LENGTH] < row.state[LONGEST]
+    return (not is_terminal(row, splice.head)) & (splice.head != before) & (splice.head != after) & has_space
 
 
 @inline
@@ -231,31 +232,31 @@ def replace(row: Row, aim: Aim) -> Move:
 @inline
 def propose(row: Row, near: Ints, operator: int, bits: int) -> Move:
     aim = take_aim(row, near, bits)
-    if operator == layout.REVERSE:
+    if operator == constants.REVERSE:
         return reverse(aim.here - (aim.side < 0), aim.beside)
-    if operator == layout.REVERSE_LONG:
+    if operator == constants.REVERSE_LONG:
         return reverse_long(row, near, aim, bits)
-    if operator == layout.RELOCATE:
+    if operator == constants.RELOCATE:
         return relocate(aim, stretch_end(row, aim, bits, 4), aim.beside)
-    if operator == layout.RELOCATE_LEVEL:
+    if operator == constants.RELOCATE_LEVEL:
         return relocate_level(row, aim, bits, aim.beside)
-    if operator == layout.EN_ROUTE:
+    if operator == constants.EN_ROUTE:
         return relocate_level(row, aim, bits, longest_leg(row, anywhere(row, bits)))
-    if operator == layout.RELOCATE_LONG:
+    if operator == constants.RELOCATE_LONG:
         return relocate_long(row, near, aim, bits)
-    if operator == layout.SWAP:
+    if operator == constants.SWAP:
         return exchange(aim, aim.start + aim.direction, within_legs(row, aim.beside + aim.side), 1)
-    if operator == layout.EXCHANGE_LEVEL:
+    if operator == constants.EXCHANGE_LEVEL:
         end = stretch_end(row, aim, bits, LONGEST_LEVEL_STRETCH)
         net = picked_up(row, aim.start, end, aim.direction)
         other_end = level_end(row, aim.beside, aim.side, net, field(bits, 47, 3))
         return exchange(aim, end, other_end, 1 - 2 * field(bits, 55, 1))
-    if operator == layout.REFILL:
+    if operator == constants.REFILL:
         return refill(row, near, aim, bits)
-    if operator == layout.DISPLACE:
+    if operator == constants.DISPLACE:
         return displace(row, aim, stretch_end(row, aim, bits, 3))
-    if operator == layout.ADD:
+    if operator == constants.ADD:
         return add(row, aim)
-    if operator == layout.DROP:
+    if operator == constants.DROP:
         return drop_unless_free(row, aim.here)
     return replace(row, aim)

@@ -7,13 +7,15 @@ from gpu_psmsbr.cpu_fallback.one_truck.operators import drop
 from gpu_psmsbr.cpu_fallback.one_truck.repair import try_move
 from gpu_psmsbr.cpu_fallback.one_truck.row import (
     EFFORT,
+    close_ends,
     first_number,
     lay_out_row,
     link_visits,
     open_station,
-    read_loads,
+    set_load,
 )
-from gpu_psmsbr.search.one_truck.job import PRUNE_EFFORT, NoParams, PruneJob
+from gpu_psmsbr.search.one_truck.constants import PRUNE_EFFORT
+from gpu_psmsbr.search.one_truck.job import NoParams, PruneJob
 
 
 @merged
@@ -24,10 +26,13 @@ def prune_row(job: PruneJob, scratch: Ints) -> None:
     for position in range(length):
         row.station_node[first_number(position, length)] = route.nodes[position]
     link_visits(row, length, length)
-    read_loads(row, route, 0)
+    for position in range(length - 1):
+        set_load(row, position, route.loads[position])
+    close_ends(row)
     for station in range(2, length):
         if row.station[station] == station:
-            open_station(row, job.stations, station, route.stocks[station - 1], True)
+            row.opening_stock[station] = job.stations.bikes[row.station_node[station]]
+            open_station(row, job.stations, station, True)
     for position in range(1, length - 1):
         move = drop(row, position)
         wanted = job.droppable[position] and not job.droppable[position - 1] and row.state[EFFORT] < PRUNE_EFFORT

@@ -22,7 +22,7 @@ from gpu_psmsbr.cpu_fallback.one_truck.row import (
     visit_at,
 )
 from gpu_psmsbr.search.common.city import Legs
-from gpu_psmsbr.search.one_truck.job import NEW_VISIT, STRETCH, UNUSED
+from gpu_psmsbr.search.one_truck.constants import NEW_VISIT, STRETCH, UNUSED
 
 
 @inline

@@ -2,8 +2,8 @@
 
 Visits keep their numbers as they move: 0 and 1 are the two ends, which stay put. Visit v has the two ports 2v and
 2v + 1, and a leg joins a port to its mate. A port's residual capacity is how many more bikes could flow out of it:
-truck - load in the direction of driving, and load against it. So a leg's two residuals add up to the truck's capacity,
-and reversing a stretch changes none of them: each load L on it just becomes truck - L.
+truck - load in the direction of driving, and load against it. So a leg's two residuals add up to the capacity, and
+reversing a stretch changes none of them: each load L on it just becomes truck - L.
 
 A station's index in the row is the number that its first visit had when the row was laid out.
 """
@@ -13,9 +13,10 @@ from typing import NamedTuple
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline, long_span, span
 from gpu_psmsbr.cpu_fallback.common.travel import leg_cost
 from gpu_psmsbr.search.common.city import Legs
-from gpu_psmsbr.search.one_truck.job import WORDS_PER_VISIT, RouteMatrix, Stations
+from gpu_psmsbr.search.one_truck.constants import FIXED_WORDS, LINK_REVERSAL_COST, TERMINAL, WORDS_PER_VISIT
+from gpu_psmsbr.search.one_truck.job import RouteMatrix, Stations
 
-LENGTH, STAMP, QUEUED, LOGGED, JOINED, EFFORT, PREEMPTS, FOCUS = range(8)
+LENGTH, STAMP, QUEUED, LOGGED, JOINED, EFFORT, PREEMPTS, FOCUS, LONGEST = range(9)
 
 
 class Row(NamedTuple):
@@ -25,12 +26,12 @@ class Row(NamedTuple):
     log_size: int
     # By position.
     order: Ints  # the port by which the truck leaves; past the end, ports of unused visits
-    spare: Ints
+    spare: Ints  # working space
     reversal_sum: Ints  # what driving backwards from here to the start would add to the cost
     # By port.
     mate: Ints
     residual: Ints  # how many more bikes could leave this way: free space ahead, the load behind
-    leg: Ints
+    leg: Ints  # the cost of driving out this way
     # By visit.
     position: Ints
     node: Ints
@@ -39,17 +40,17 @@ class Row(NamedTuple):
     excess: Ints  # bikes picked up that the truck does not carry yet
     least: Ints  # bounds on what the visit can pick up
     most: Ints
-    seen: Ints
+    seen: Ints  # the STAMP of the last search for a path that reached it
     # By station.
     station_node: Ints
     representative: Ints  # one of its visits, or 0
-    opening_stock: Ints
+    opening_stock: Ints  # before the row's first visit; a terminal keeps its tag here
     net: Ints  # what its visits pick up in all
-    docks: Ints  # 0 unless it may lend or hold bikes
+    docks: Ints  # 0 unless it may lend or hold bikes; TERMINAL for a terminal, which is a station of its own
     # For flow repair.
     queue: Ints
-    log: Ints
-    joined: Ints
+    log: Ints  # the changes of load to undo
+    joined: Ints  # each new leg's far port, and the residual that it had
     state: Ints
 
 
@@ -82,10 +83,10 @@ def lay_out_row(scratch: Ints, truck: int, width: int, queue: int, log: int, sym
         opening_stock=span(scratch, base + 18 * width, width),
         net=span(scratch, base + 19 * width, width),
         docks=span(scratch, base + 20 * width, width),
-        queue=span(scratch, rest + 16, 5 * queue),
-        log=span(scratch, rest + 16 + 5 * queue, 3 * log),
-        joined=span(scratch, rest + 8, 8),
-        state=span(scratch, rest, 8),
+        queue=span(scratch, rest + FIXED_WORDS, 5 * queue),
+        log=span(scratch, rest + FIXED_WORDS + 5 * queue, 3 * log),
+        joined=span(scratch, rest, 8),
+        state=span(scratch, rest + 8, 9),
     )
 
 
@@ -116,11 +117,19 @@ def station_cell(row: Row, node: int) -> int:
 
 
 @inline
+def is_terminal(row: Row, station: int) -> bool:
+    return row.docks[station] == TERMINAL
+
+
+@inline
 def link_visits(row: Row, length: int, station_count: int) -> None:
-    """Link the nodes in `station_node`, indexed by `first_number`; those from `length` on are not visited."""
-    for index in range(8):
+    """Link the nodes in `station_node`, indexed by `first_number`; those from `length` on are not visited.
+
+    The two ends are terminals, and so is any visit whose node is given as ~node.
+    """
+    for index in range(LONGEST):
         row.state[index] = 0
-    row.state[LENGTH] = length
+    row.state[LENGTH], row.state[LONGEST] = length, row.width
     for position in range(row.width):
         visit = first_number(position, length) if position < length else position
         row.order[position] = 2 * visit + 1
@@ -131,16 +140,18 @@ def link_visits(row: Row, length: int, station_count: int) -> None:
     for position in range(length - 1):
         port, mate = row.order[position], row.order[position + 1] ^ 1
         row.mate[port], row.mate[mate] = mate, port
-    for index in range(2, station_count + 2):
-        station = (
-            index if index < station_count else index - station_count
-        )  # an end stands for its station only if nothing else does
-        cell = station_cell(row, row.station_node[station])
-        if row.residual[cell] < 0:
-            row.residual[cell] = station
-        row.node[station] = row.station_node[station]
-        row.station[station] = station if station < 2 else row.residual[cell]
-        row.representative[station] = station if station < length and row.station[station] == station else 0
+    for station in range(station_count):
+        node = row.station_node[station]
+        row.docks[station] = TERMINAL if station < 2 or node < 0 else 0
+        row.node[station] = row.station_node[station] = max(node, ~node)
+    for terminals in range(2):  # a terminal stands for its node only if nothing else does
+        for station in range(station_count):
+            if is_terminal(row, station) == terminals:
+                cell = station_cell(row, row.station_node[station])
+                if row.residual[cell] < 0:
+                    row.residual[cell] = station
+                row.station[station] = station if terminals else row.residual[cell]
+                row.representative[station] = station if station < length and row.station[station] == station else 0
     for visit in range(length - 1, 1, -1):
         station = row.station[visit]
         if station != visit:
@@ -154,11 +165,21 @@ def set_load(row: Row, position: int, load: int) -> None:
 
 
 @inline
+def close_terminal(row: Row, visit: int, is_last: bool) -> None:
+    """No bike passes the first or last visit of a piece, which has not been turned round yet.
+
+    For the screen, the last one fills the truck and the first one unloads it to the piece's own load.
+    """
+    row.least[visit] = row.most[visit] = (
+        row.truck - row.residual[2 * visit] if is_last else -row.residual[2 * visit + 1]
+    )
+    row.residual[2 * visit + is_last] = 0
+
+
+@inline
 def close_ends(row: Row) -> None:
-    """No bike passes an end. For the screen, the first end caps the load and the last one asks for no more."""
-    row.residual[0] = row.residual[3] = 0
-    row.least[0] = row.most[0] = -row.residual[1]
-    row.least[1] = row.most[1] = row.truck - row.residual[2]
+    for end in range(2):
+        close_terminal(row, end, end == 1)
 
 
 @inline
@@ -183,17 +204,8 @@ def bound_takes(row: Row, member: int) -> None:
 
 
 @inline
-def read_loads(row: Row, routes: RouteMatrix, first: int) -> None:
-    length = row.state[LENGTH]
-    for position in range(length - 1):
-        set_load(row, position, routes.loads[first + position])
-    close_ends(row)
-    row.opening_stock[0], row.opening_stock[1] = routes.stocks[first], routes.stocks[first + length - 1]
-
-
-@inline
-def open_station(row: Row, stations: Stations, station: int, stock_after: int, may_preempt: bool) -> None:
-    """`stock_after` follows the station's first visit. A station that already lends or holds bikes may go on."""
+def open_station(row: Row, stations: Stations, station: int, may_preempt: bool) -> None:
+    """From the loads, as they stand. A station that already lends or holds bikes may go on doing so."""
     net = handled = 0
     visit = station
     while row.representative[station]:
@@ -202,7 +214,6 @@ def open_station(row: Row, stations: Stations, station: int, stock_after: int, m
         if visit == station:
             break
     row.net[station] = net
-    row.opening_stock[station] = stock_after + (take_of(row, station) if row.representative[station] else 0)
     row.docks[station] = stations.capacity[row.station_node[station]] if may_preempt or handled != abs(net) else 0
     if row.docks[station]:
         row.state[PREEMPTS] = 1
@@ -224,7 +235,8 @@ def measure_reversal_sum(row: Row, legs: Legs, first: int) -> None:
         row.reversal_sum[0] = 0
         reversal_sum = row.reversal_sum[first]
         for position in range(first + 1, row.state[LENGTH]):
-            reversal_sum += row.leg[row.order[position] ^ 1] - row.leg[row.order[position - 1]]
+            forward = row.leg[row.order[position - 1]]
+            reversal_sum += row.leg[row.order[position] ^ 1] - forward if forward >= 0 else LINK_REVERSAL_COST
             row.reversal_sum[position] = reversal_sum
 
 
@@ -242,12 +254,6 @@ def measure_route(row: Row, legs: Legs) -> int:
 def write_route(row: Row, routes: RouteMatrix, index: int, width: int, cost: int) -> None:
     length, first = row.state[LENGTH], index * width
     routes.lengths[index], routes.costs[index] = length, cost
-    for station in range(row.width):
-        row.spare[station] = row.opening_stock[station]
     for position in range(length):
-        visit = visit_at(row, position)
-        if visit >= 2:
-            row.spare[row.station[visit]] -= take_of(row, visit)
-        routes.nodes[first + position] = row.node[visit]
-        routes.loads[first + position] = row.truck - row.residual[row.order[position]] if visit != 1 else 0
-        routes.stocks[first + position] = row.spare[row.station[visit]]
+        routes.nodes[first + position] = row.node[visit_at(row, position)]
+        routes.loads[first + position] = row.truck - row.residual[row.order[position]] if position < length - 1 else 0

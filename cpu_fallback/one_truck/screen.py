@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gpu_psmsbr.cpu_fallback.common.jit import inline
 from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, Splice
 from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, loosest_takes, visit_at
-from gpu_psmsbr.search.one_truck.job import NEW_VISIT, SCREENED_VISITS, STRETCH, UNUSED
+from gpu_psmsbr.search.one_truck.constants import NEW_VISIT, SCREENED_VISITS, STRETCH, UNUSED
 
 
 class Loads(NamedTuple):
@@ -42,6 +42,8 @@ def carry_over(row: Row, loads: Loads, loosened: Loosened, position: int, counts
 
 @inline
 def splice_passes(row: Row, splice: Splice, other: Splice, loosened: Loosened) -> bool:
+    if min(row.leg[row.order[splice.low]], row.leg[row.order[splice.high]]) < 0:
+        return False  # it cuts a link
     first = other.high + 1 if other.high < splice.low else 0
     last = other.low if other.low > splice.high else row.state[LENGTH] - 1
     loads = Loads(0, row.truck, 0)

@@ -1,11 +1,12 @@
-"""From a generation's drafts to the next population, and its elite."""
+"""From a round's chosen drafts to the next population, and its elite."""
 
 import numpy as np
 
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, entry, inline, raw
 from gpu_psmsbr.cpu_fallback.common.randomness import below, draw, row_stream
 from gpu_psmsbr.cpu_fallback.common.row_counter import next_row
-from gpu_psmsbr.search.one_truck.job import BEGUN, AnnealJob, AnnealParams, RouteMatrix
+from gpu_psmsbr.cpu_fallback.one_truck.merge import destination_of
+from gpu_psmsbr.search.one_truck.job import AnnealJob, AnnealParams, RouteMatrix
 
 
 @inline
@@ -23,16 +24,28 @@ def copy_visits(source: RouteMatrix, first: int, target: RouteMatrix, to: int, c
     for offset in range(count):
         target.nodes[to + offset] = source.nodes[first + offset]
         target.loads[to + offset] = source.loads[first + offset]
-        target.stocks[to + offset] = source.stocks[first + offset]
+
+
+@inline
+def total(values: Ints, first: int, count: int) -> int:
+    result = 0
+    for index in range(first, first + count):
+        result += values[index]
+    return result
+
+
+@inline
+def merged_cost(job: AnnealJob, params: AnnealParams, route: int) -> int:
+    return total(job.merger.costs, route * params.districts, params.districts)
 
 
 @inline
 def tournament(job: AnnealJob, params: AnnealParams, route: int) -> int:
-    """The route whose draft this one goes on from: its own, or a cheaper rival's."""
-    stream, winner = row_stream(job.seed, params.generation, -1 - route), route
+    """The route whose drafts this one goes on from: its own, or a cheaper rival's."""
+    stream, winner = row_stream(job.seed, params.round, -1 - route), route
     for turn in range(params.rivals):
         rival = (route + 1 + below(draw(stream, turn), 0, 30, params.routes - 1)) % params.routes
-        if job.drafts.costs[rival] < job.drafts.costs[winner]:
+        if merged_cost(job, params, rival) < merged_cost(job, params, winner):
             winner = rival
     return winner
 
@@ -44,24 +57,40 @@ def recall_elite(job: AnnealJob, route: int) -> None:
 
 
 @inline
+def copy_piece(job: AnnealJob, source: int, start: int, end: int) -> None:
+    """From the drafts' cell `source` on, to the population's cells from `start` to `end`, which may run backwards.
+
+    The visit that the truck reaches last is left to the next piece, which knows the load after it.
+    """
+    turned = int(end < start)
+    for leg in range(abs(end - start)):
+        cell, load = start - 1 - leg if turned else start + leg, job.drafts.loads[source + leg]
+        job.population.nodes[cell] = job.drafts.nodes[source + leg + turned]
+        job.population.loads[cell] = job.truck - load if turned else load
+
+
+@inline
 def stitch_row(job: AnnealJob, params: AnnealParams, index: int) -> None:
-    """Put one window's best copy back. Each window's last visit is the next one's first."""
+    """Put the pieces of one region's chosen draft where the merger has them."""
+    route, region = index // params.regions, index % params.regions
     if params.recalls_elite:
-        recall_elite(job, index)
+        if region == 0:
+            recall_elite(job, route)
         return
-    route, window = index // params.windows, index % params.windows
-    first_window = tournament(job, params, route) * params.windows
-    position = cost = 0
-    for earlier in range(window):
-        draft = cheapest(job.drafts.costs, (first_window + earlier) * params.copies, params.copies)
-        position, cost = position + job.drafts.lengths[draft] - 1, cost + job.drafts.costs[draft]
-    draft = cheapest(job.drafts.costs, (first_window + window) * params.copies, params.copies)
-    length, is_last = job.drafts.lengths[draft], window == params.windows - 1
-    copy_visits(
-        job.drafts, draft * params.draft_width, job.population, route * job.width + position, length - 1 + is_last
-    )
-    if is_last:
-        job.population.lengths[route], job.population.costs[route] = position + length, cost + job.drafts.costs[draft]
+    winner = tournament(job, params, route)
+    draft = job.merger.chosen[winner * params.regions + region]
+    district = job.partition.districts[winner * params.regions + region]
+    first = route * job.width + total(job.merger.legs, winner * params.districts, district)
+    for cell in range(2 * params.pieces * draft, 2 * params.pieces * (draft + 1), 2):
+        if job.terminals.tags[cell] >= 0:
+            start = job.merger.destinations[destination_of(params, winner, job.terminals.tags[cell])]
+            end = job.merger.destinations[destination_of(params, winner, job.terminals.tags[cell + 1])]
+            copy_piece(job, draft * params.draft_width + job.terminals.positions[cell], first + start, first + end)
+    if region == 0:
+        legs = total(job.merger.legs, winner * params.districts, params.districts)
+        job.population.nodes[route * job.width + legs] = job.elite.nodes[0]
+        job.population.loads[route * job.width + legs] = 0
+        job.population.lengths[route], job.population.costs[route] = legs + 1, merged_cost(job, params, winner)
 
 
 @inline
@@ -76,7 +105,6 @@ def keep_elite_row(job: AnnealJob, params: AnnealParams) -> None:
     for route in range(params.routes):
         longest = max(longest, job.population.lengths[route])
     job.status[0], job.status[1] = job.elite.costs[0], longest
-    job.tally[BEGUN] = 0
 
 
 @entry

@@ -3,10 +3,10 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 from gpu_psmsbr.search.common.backend import Backend
-from gpu_psmsbr.search.common.protocol import Search
+from gpu_psmsbr.search.common.protocol import Search, Standing
 
 Clock = Callable[[], float]  # seconds since the run began
 
@@ -43,7 +43,7 @@ class SearchRun:
     def __init__(self, search: Search, clock: Clock, time_limit: float | None, generations: int | None) -> None:
         self.search, self.clock = search, clock
         self.generation = 0
-        self.history: list[tuple[float, float]] = []
+        self._standings: list[tuple[float, Standing]] = []
         self._generations = search.default_generations if time_limit is None and generations is None else generations
         self._deadline = None if time_limit is None else time_limit - search.closing_seconds
         self._began = self._seconds = clock()
@@ -67,6 +67,11 @@ class SearchRun:
         spent = None if self._generations is None and self._deadline is None else min(self.spent, 1.0)
         return Progress(self.generation, self._seconds, self._standing.cost, self._standing.unmet, spent)
 
+    def history_of(self, field: str) -> list[tuple[float, float]]:
+        """(seconds, value) for each change in that field of the best plan's `Standing`."""
+        spells = groupby(self._standings, key=lambda item: getattr(item[1], field))
+        return [(next(spell)[0], value) for value, spell in spells]
+
     def end_generation(self) -> None:
         before = self._seconds
         self.generation += 1
@@ -76,8 +81,8 @@ class SearchRun:
     def _observe(self) -> None:
         self._standing = self.search.standing()
         self._seconds = self.clock()
-        if not self.history or self.history[-1][1] != self._standing.cost:
-            self.history.append((self._seconds, self._standing.cost))
+        if not self._standings or self._standings[-1][1] != self._standing:
+            self._standings.append((self._seconds, self._standing))
 
 
 def drive(backend: Backend, runs: Sequence[SearchRun], should_stop: Callable[[SearchRun], bool]) -> None:

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from gpu_psmsbr.model.assemble import assemble_plan
 from gpu_psmsbr.model.checker import check
+from gpu_psmsbr.model.full_service import require_full_service
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.plan import Plan, require_plan
 from gpu_psmsbr.search.common.backend import Backend
 from gpu_psmsbr.search.common.protocol import Search, Start
-from gpu_psmsbr.search.one_truck.schedule import anneals_whole_routes, expected_generations
+from gpu_psmsbr.search.one_truck.schedule import anneals_whole_routes, default_generations
 from gpu_psmsbr.solving.driver import Clock, SearchRun, Stopwatch
 from gpu_psmsbr.solving.settings import PaperSettings, Settings
 from gpu_psmsbr.support.errors import InputError
@@ -19,17 +20,19 @@ _ROUTES_PER_CORE = 4  # selection needs rivals, but each one more starves the ot
 
 
 def fitting_population(instance: Instance, backend: Backend, settings: Settings) -> int:
-    """A row for each core, or enough to fill a GPU."""
-    stops = instance.fewest_stops
-    generations = expected_generations(stops, settings.time_limit, settings.generations)
-    if backend.name == "cpu" and instance.is_full_service and anneals_whole_routes(stops, generations):
-        return _ROUTES_PER_CORE * max(2, backend.parallel_rows)
-    return max(2, backend.parallel_rows)
+    """A row for each core, or enough to fill a GPU. A timed run takes as many of these as it finds time for."""
+    rows, stops = max(2, backend.parallel_rows), instance.fewest_stops
+    if backend.name != "cpu" or not instance.is_full_service:
+        return rows
+    is_whole = anneals_whole_routes(stops, settings.generations or default_generations(stops, rows))
+    return rows * _ROUTES_PER_CORE if is_whole or settings.time_limit is not None else rows
 
 
 def with_population(settings: Settings, default: int) -> Settings:
-    default = PAPER_POPULATION if settings.algorithm == "paper" else default
-    return replace(settings, population=settings.population or default)
+    if settings.population is not None:
+        return settings
+    population = PAPER_POPULATION if settings.algorithm == "paper" else default
+    return replace(settings, population=population, is_default_population=True)
 
 
 def begin_run(
@@ -44,10 +47,8 @@ def begin_run(
     assert settings.population is not None
     search = _search_for(instance, settings)
     clock = clock or Stopwatch(backend)
-    if settings.algorithm == "paper" and not instance.is_full_service:
-        raise InputError(
-            'the algorithm "paper" is for one truck, with no shift, that can bring every station to target'
-        )
+    if settings.algorithm == "paper":
+        require_full_service(instance, 'the algorithm "paper"')
     if hint is not None:
         require_plan(hint)
         if initial is not None:
@@ -56,7 +57,15 @@ def begin_run(
             raise InputError('the algorithm "paper" takes no hint')
     if initial is not None:
         _require_valid(instance, initial)
-    start = Start(settings.seed, settings.population, initial, settings.time_limit, settings.generations, hint)
+    start = Start(
+        settings.seed,
+        settings.population,
+        initial,
+        settings.time_limit,
+        settings.generations,
+        hint,
+        settings.is_default_population,
+    )
     return SearchRun(search(instance, backend, start), clock, settings.time_limit, settings.generations)
 
 
@@ -73,7 +82,12 @@ def finish_run(instance: Instance, backend: Backend, settings: Settings, run: Se
     if violations := check(instance, plan):
         raise RuntimeError(f"the search made an invalid plan, which is a bug in gpu-psmsbr: {violations[0]}")
     seconds = run.clock()
-    return replace(plan, seconds=seconds, history=[*run.history, (seconds, plan.cost)])
+    return replace(
+        plan,
+        seconds=seconds,
+        history=[*run.history_of("cost"), (seconds, plan.cost)],
+        penalty_history=[*run.history_of("penalty"), (seconds, plan.penalty or 0)],
+    )
 
 
 def _search_for(instance: Instance, settings: Settings) -> Callable[[Instance, Backend, Start], Search]:

@@ -38,6 +38,7 @@ class Settings:
     seed: int = 0
     threads: int | None = None
     paper: PaperSettings | None = None
+    is_default_population: bool = False
 
     def __post_init__(self) -> None:
         if self.algorithm not in ALGORITHMS:

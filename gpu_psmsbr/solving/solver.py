@@ -67,14 +67,15 @@ def solve(
                     return True
 
             drive(device, [run], should_stop)
-        plan = finish_run(instance, device, settings, run)
-        if initial is not None and instance.is_full_service and plan.cost > initial.cost:
-            # The search ranks routes by rounded legs, so its gain can be a loss in the user's units.
-            kept = finish_run(instance, device, settings, begin_run(instance, device, settings, initial))
-            seconds = run.clock()
-            history = [*run.history, (seconds, kept.cost)]
-            return replace(kept, generations=plan.generations, seconds=seconds, history=history)
-        return plan
+        with _deferred_interrupt():  # afresh, since a Ctrl-C may have ended the search
+            plan = finish_run(instance, device, settings, run)
+            if initial is not None and instance.is_full_service and plan.cost > initial.cost:
+                # The search ranks routes by rounded legs, so its gain can be a loss in the user's units.
+                kept = finish_run(instance, device, settings, begin_run(instance, device, settings, initial))
+                seconds = run.clock()
+                history = [*run.history_of("cost"), (seconds, kept.cost)]
+                return replace(kept, generations=plan.generations, seconds=seconds, history=history)
+            return plan
 
 
 @contextmanager

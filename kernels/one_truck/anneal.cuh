@@ -1,8 +1,8 @@
-// Annealing one window of one route for a generation.
+// Simulated annealing of one copy of one region, for one round.
 #include "one_truck/operators.cuh"
+#include "one_truck/region.cuh"
 #include "one_truck/repair.cuh"
 #include "one_truck/screen.cuh"
-#include "one_truck/window.cuh"
 
 // What a row's steps need besides the row.
 struct Chain {
@@ -50,36 +50,27 @@ INLINE long long run_batch(Row& row, const Chain& chain, int operation, long lon
     return route_cost;
 }
 
-// Whether no row is left to begin, and another is still busy.
-INLINE bool would_wait(const AnnealJob& job, const AnnealParams& params) {
-    int rows = params.routes * params.windows * params.copies;
-    return vote(lane() == 0 && atomicAdd(job.tally + BEGUN, 0) >= rows && atomicAdd(job.tally + BUSY, 0) > 0);
-}
-
 INLINE void anneal(const AnnealJob& job, const AnnealParams& params, int index, int* scratch) {
-    int width = params.draft_width;
-    long long stream = row_stream(job.seed, params.generation, index);
+    int width = params.draft_width, region = index / params.copies;
+    long long stream = row_stream(job.seed, params.round, index);
     Row row = lay_out_row(scratch, job.truck, width, ANNEAL_QUEUE, ANNEAL_LOG, job.legs.symmetric);
-    Chain chain{job.legs, job.near + (long long)index * width * NEAR, job.temperature_scale, params.temperature, stream};
-    open_window(job, params, index, row, chain.near, draw(stream, -2));
-    long long cost = measure_route(row, chain.legs), record = params.keeps_records ? job.elite.costs[0] : 0;
-    int due = min((long long)params.effort * (row.length - 2), (long long)params.most_effort), batch = 0;
-    int first_focus = below(stream, 0, 20, row.length - 2);
-    bool is_busy = due > 0;
-    write_once([&] { atomicAdd(job.tally + BUSY, (int)is_busy), atomicAdd(job.tally + BEGUN, 1); });
-    while (is_busy || (row.effort < params.patience * due && would_wait(job, params))) {
-        row.focus = (first_focus + batch / BATCHES_PER_FOCUS) % (row.length - 2);
-        // Whichever visit stands for a station is the one that moves aim at, so they take turns.
+    short* near = job.near + (long long)index * width * NEAR;
+    Chain chain{job.legs, near, job.temperature_scale, params.temperature, stream};
+    long long cost = open_region(job, params, region, row, near, draw(stream, -2));
+    if (index % params.copies == 0) write_draft(job, params, row, draft_of(params, region, params.copies), cost);
+    long long record = params.keeps_records ? job.elite.costs[0] : 0;
+    int batch = 0, turn = 0, effort = params.effort, turns = job.operator_count;
+    row.focus = below(stream, 0, 20, row.length - 2);
+    while (row.effort < effort) {
+        row.focus += batch % BATCHES_PER_FOCUS == 0;
+        if (row.focus >= row.length - 2) row.focus = 0;
+        // Moves aim at a station's representative, so its visits take turns at that.
         int visit = visit_at(row, 1 + below(draw(stream, -3 - batch), 0, 20, row.length - 2));
         if (row.sibling[visit] != visit) write_once([&] { row.representative[row.station[visit]] = visit; });
-        cost = run_batch(row, chain, job.operators[batch % job.operator_count], (long long)batch * LANES, cost);
-        ++batch;
+        cost = run_batch(row, chain, job.operators[turn], (long long)batch * LANES, cost);
+        ++batch, turn = turn + 1 < turns ? turn + 1 : 0;
         if (cost < record) write_route(row, job.records, index, width, record = cost);
-        if (is_busy && row.effort >= due) {
-            is_busy = false;
-            write_once([&] { atomicAdd(job.tally + BUSY, -1); });
-        }
     }
-    write_route(row, job.drafts, index, width, cost);
+    write_draft(job, params, row, draft_of(params, region, index % params.copies), cost);
     write_once([&] { job.steps[index] += batch * LANES; });
 }

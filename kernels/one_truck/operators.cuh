@@ -44,10 +44,10 @@ INLINE Splice filled(Splice splice, int start, int end, int direction, int side)
 
 INLINE Splice visiting(Splice splice, int station) { return {NEW_VISIT, splice.low, splice.high, station, station}; }
 
-// Not the stations of the row's ends, and not twice running.
+// Not a terminal, and not one station twice running.
 INLINE bool may_visit(const Row& row, Splice splice) {
     int before = row.station[visit_at(row, splice.low)], after = row.station[visit_at(row, splice.high + 1)];
-    return splice.head >= 2 && splice.head != before && splice.head != after && row.length < row.width;
+    return !is_terminal(row, splice.head) && splice.head != before && splice.head != after && row.length < row.longest;
 }
 
 INLINE bool may_drop(const Row& row, int position) {

@@ -9,9 +9,12 @@ INLINE void prune(const PruneJob& job, const NoParams&, int, int* scratch) {
     Row row = lay_out_row(scratch, job.truck, length, length, 4 * length + 64, 1);
     write_each(0, length, [&](int position) { row.station_node[first_number(position, length)] = route.nodes[position]; });
     link_visits(row, length, length);
-    read_loads(row, route, 0);
+    write_each(0, length - 1, [&](int position) { set_load(row, position, route.loads[position]); });
+    close_ends(row);
     write_each(2, length, [&](int station) {
-        if (row.station[station] == station) open_station(row, job.stations, station, route.stocks[station - 1], true);
+        if (row.station[station] != station) return;
+        row.opening_stock[station] = job.stations.bikes[row.station_node[station]];
+        open_station(row, job.stations, station, true);
     });
     row.preempts = true;
     for (int first = 1, last_dropped = -1; first < length - 1; first += LANES) {

@@ -2,10 +2,11 @@
 //
 // Visits keep their numbers as they move: 0 and 1 are the two ends, which stay put. Visit v has the two ports 2v and
 // 2v + 1, and a leg joins a port to its mate. A port's residual capacity is how many more bikes could flow out of it:
-// truck - load in the direction of driving, and load against it. So a leg's two residuals add up to the truck's capacity,
-// and reversing a stretch changes none of them: each load L on it just becomes truck - L.
+// truck - load in the direction of driving, and load against it. So a leg's two residuals add up to the capacity, and
+// reversing a stretch changes none of them: each load L on it just becomes truck - L.
 //
 // A station's index in the row is the number that its first visit had when the row was laid out.
+#include "gpu_psmsbr.search.one_truck.constants"
 #include "gpu_psmsbr.search.one_truck.job"
 #include "common/travel.cuh"
 
@@ -18,7 +19,7 @@ struct Row {
     int *position, *node, *station, *sibling, *excess, *least, *most, *seen;
     int *station_node, *representative, *opening_stock, *net, *docks;
     int *joined, *queue, *log;
-    int length, stamp, queued, logged, effort, focus;
+    int length, stamp, queued, logged, effort, focus, longest;
     bool preempts;
 };
 
@@ -56,13 +57,15 @@ INLINE int station_cell(const Row& row, int node) {
     return cell;
 }
 
-// Per lane. Whatever the order of arrival, a station ends up with its lowest station.
+INLINE bool is_terminal(const Row& row, int station) { return row.docks[station] == TERMINAL; }
+
+// Per lane. Whatever the order of arrival, a node's cell ends up with its lowest station of the kind that came first.
 INLINE void claim_cell(const Row& row, int station) {
     for (int cell = home_cell(row, row.station_node[station]);; cell = next_cell(row, cell)) {
         int holder = atomicCAS(row.residual + cell, -1, station);
         if (holder < 0) return;
         if (row.station_node[holder] == row.station_node[station]) {
-            atomicMin(row.residual + cell, station);
+            if (is_terminal(row, holder) == is_terminal(row, station)) atomicMin(row.residual + cell, station);
             return;
         }
     }
@@ -84,8 +87,9 @@ INLINE void link_rings(const Row& row) {
 }
 
 // Link the nodes in `station_node`, indexed by `first_number`; those from `length` on are not visited.
+// The two ends are terminals, and so is any visit whose node is given as ~node.
 INLINE void link_visits(Row& row, int length, int station_count) {
-    row.length = length;
+    row.length = length, row.longest = row.width;
     row.stamp = row.effort = 0;
     write_each(0, row.width, [&](int position) {
         int visit = position < length ? first_number(position, length) : position;
@@ -99,16 +103,18 @@ INLINE void link_visits(Row& row, int length, int station_count) {
         int port = row.order[position], mate = row.order[position + 1] ^ 1;
         row.mate[port] = mate, row.mate[mate] = port;
     });
-    write_each(2, station_count, [&](int station) { claim_cell(row, station); });
-    write_once([&] {
-        for (int end = 0; end < 2; ++end) {  // an end stands for its station only if nothing else does
-            int cell = station_cell(row, row.station_node[end]);
-            if (row.residual[cell] < 0) row.residual[cell] = end;
-        }
-    });
     write_each(0, station_count, [&](int station) {
-        row.node[station] = row.station_node[station];
-        row.station[station] = station < 2 ? station : row.residual[station_cell(row, row.station_node[station])];
+        int node = row.station_node[station];
+        row.docks[station] = station < 2 || node < 0 ? TERMINAL : 0;
+        row.node[station] = row.station_node[station] = max(node, ~node);
+    });
+    for (int terminals = 0; terminals < 2; ++terminals)  // a terminal stands for its node only if nothing else does
+        write_each(0, station_count, [&](int station) {
+            if (is_terminal(row, station) == terminals) claim_cell(row, station);
+        });
+    write_each(0, station_count, [&](int station) {
+        int first_visit = row.residual[station_cell(row, row.station_node[station])];
+        row.station[station] = is_terminal(row, station) ? station : first_visit;
         row.representative[station] = station < length && row.station[station] == station ? station : 0;
     });
     link_rings(row);
@@ -120,12 +126,15 @@ INLINE void set_load(const Row& row, int position, int load) {
     row.residual[row.order[position + 1] ^ 1] = load;
 }
 
-// No bike passes an end. For the screen, the first end caps the load and the last one asks for no more.
+// No bike passes the first or last visit of a piece, which has not been turned round yet. Per lane.
+// For the screen, the last one fills the truck and the first one unloads it to the piece's own load.
+INLINE void close_terminal(const Row& row, int visit, bool is_last) {
+    row.least[visit] = row.most[visit] = is_last ? row.truck - row.residual[2 * visit] : -row.residual[2 * visit + 1];
+    row.residual[2 * visit + is_last] = 0;
+}
+
 INLINE void close_ends(const Row& row) {
-    write_each(0, 2, [&](int end) {
-        row.residual[3 * end] = 0;
-        row.least[end] = row.most[end] = end ? row.truck - row.residual[2] : -row.residual[1];
-    });
+    write_each(0, 2, [&](int end) { close_terminal(row, end, end == 1); });  // one stride: a row has two ends
 }
 
 struct Takes {
@@ -150,15 +159,9 @@ INLINE void bound_takes(const Row& row, int member) {
         row.least[visit] = least, row.most[visit] = most;
 }
 
-INLINE void read_loads(const Row& row, const RouteMatrix& routes, long long first) {
-    write_each(0, row.length - 1, [&](int position) { set_load(row, position, routes.loads[first + position]); });
-    close_ends(row);
-    write_each(0, 2, [&](int end) { row.opening_stock[end] = routes.stocks[first + end * (row.length - 1)]; });
-}
-
-// `stock_after` follows the station's first visit. A station that already lends or holds bikes may go on.
+// From the loads, as they stand. A station that already lends or holds bikes may go on doing so.
 // Per lane; returns whether it may.
-INLINE bool open_station(const Row& row, const Stations& stations, int station, int stock_after, bool may_preempt) {
+INLINE bool open_station(const Row& row, const Stations& stations, int station, bool may_preempt) {
     int net = 0, visit = station;
     long long handled = 0;
     while (row.representative[station]) {
@@ -167,7 +170,6 @@ INLINE bool open_station(const Row& row, const Stations& stations, int station, 
         if (visit == station) break;
     }
     row.net[station] = net;
-    row.opening_stock[station] = stock_after + (row.representative[station] ? take_of(row, station) : 0);
     row.docks[station] = may_preempt || handled != abs(net) ? stations.capacity[row.station_node[station]] : 0;
     if (row.representative[station]) bound_takes(row, station);
     return row.docks[station] > 0;
@@ -187,7 +189,8 @@ INLINE void measure_reversal_sum(const Row& row, const Legs& legs, int first) {
     for (int start = first + 1; start < row.length; start += LANES) {
         int position = start + lane();
         bool inside = position < row.length;
-        long long step = inside ? row.leg[row.order[position] ^ 1] - row.leg[row.order[position - 1]] : 0;
+        int forward = inside ? row.leg[row.order[position - 1]] : 0;
+        long long step = forward < 0 ? LINK_REVERSAL_COST : inside ? row.leg[row.order[position] ^ 1] - forward : 0;
         reversal_sum += running_sum(step);
         if (inside) row.reversal_sum[position] = reversal_sum;
         reversal_sum = from_lane(reversal_sum, LANES - 1);
@@ -209,13 +212,8 @@ INLINE void write_route(const Row& row, const RouteMatrix& routes, int index, in
     long long first = (long long)index * width;
     write_once([&] { routes.lengths[index] = row.length, routes.costs[index] = cost; });
     write_each(0, row.length, [&](int position) {
-        int visit = visit_at(row, position), stock = row.opening_stock[row.station[visit]], other = visit;
-        do {
-            if (visit >= 2 && row.position[other] <= position) stock -= take_of(row, other);
-            other = row.sibling[other];
-        } while (other != visit);
-        routes.nodes[first + position] = row.node[visit];
-        routes.loads[first + position] = visit != 1 ? row.truck - row.residual[row.order[position]] : 0;
-        routes.stocks[first + position] = stock;
+        int port = row.order[position];
+        routes.nodes[first + position] = row.node[port >> 1];
+        routes.loads[first + position] = position < row.length - 1 ? row.truck - row.residual[port] : 0;
     });
 }

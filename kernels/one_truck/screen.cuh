@@ -28,6 +28,7 @@ INLINE Loads carry_over(const Row& row, Loads loads, Loosened loosened, int posi
 }
 
 INLINE bool splice_passes(const Row& row, Splice splice, Splice other, Loosened loosened) {
+    if (min(row.leg[row.order[splice.low]], row.leg[row.order[splice.high]]) < 0) return false;  // it cuts a link
     int first = other.high < splice.low ? other.high + 1 : 0;
     int last = other.low > splice.high ? other.low : row.length - 1;
     Loads loads{0, row.truck, 0};

@@ -1,6 +1,5 @@
-// From a generation's drafts to the next population, and its elite.
-#include "gpu_psmsbr.search.one_truck.job"
-#include "common/randomness.cuh"
+// From a round's chosen drafts to the next population, and its elite.
+#include "one_truck/merge.cuh"
 
 // The first among equals.
 INLINE int cheapest(const long long* costs, int first, int count) {
@@ -16,17 +15,27 @@ INLINE void copy_visits(const RouteMatrix& source, long long first, const RouteM
     write_each(0, count, [&](int offset) {
         target.nodes[to + offset] = source.nodes[first + offset];
         target.loads[to + offset] = source.loads[first + offset];
-        target.stocks[to + offset] = source.stocks[first + offset];
     });
 }
 
-// The route whose draft this one goes on from: its own, or a cheaper rival's.
+template <class T> INLINE T total(const T* values, int first, int count) {
+    T result = 0;
+    for (int index = first + lane(); index < first + count; index += LANES) result += values[index];
+    return warp_sum(result);
+}
+
+INLINE long long merged_cost(const AnnealJob& job, const AnnealParams& params, int route) {
+    return total(job.merger.costs, route * params.districts, params.districts);
+}
+
+// The route whose drafts this one goes on from: its own, or a cheaper rival's.
 INLINE int tournament(const AnnealJob& job, const AnnealParams& params, int route) {
-    long long stream = row_stream(job.seed, params.generation, -1 - route);
+    long long stream = row_stream(job.seed, params.round, -1 - route);
     int winner = route;
     for (int turn = 0; turn < params.rivals; ++turn) {
         int rival = (route + 1 + below(draw(stream, turn), 0, 30, params.routes - 1)) % params.routes;
-        if (job.drafts.costs[rival] < job.drafts.costs[winner]) winner = rival;
+        long long cost = merged_cost(job, params, rival);
+        if (cost < merged_cost(job, params, winner)) winner = rival;
     }
     return winner;
 }
@@ -38,23 +47,42 @@ INLINE void recall_elite(const AnnealJob& job, int route) {
     });
 }
 
-// Put one window's best copy back. Each window's last visit is the next one's first.
+// From the drafts' cell `source` on, to the population's cells from `start` to `end`, which may run backwards.
+// The visit that the truck reaches last is left to the next piece, which knows the load after it.
+INLINE void copy_piece(const AnnealJob& job, long long source, long long start, long long end) {
+    int turned = end < start;
+    write_each(0, turned ? start - end : end - start, [&](int leg) {
+        long long cell = turned ? start - 1 - leg : start + leg;
+        int load = job.drafts.loads[source + leg];
+        job.population.nodes[cell] = job.drafts.nodes[source + leg + turned];
+        job.population.loads[cell] = turned ? job.truck - load : load;
+    });
+}
+
+// Put the pieces of one region's chosen draft where the merger has them.
 INLINE void stitch(const AnnealJob& job, const AnnealParams& params, int index, int*) {
-    if (params.recalls_elite) return recall_elite(job, index);
-    int route = index / params.windows, window = index % params.windows;
-    int first_window = tournament(job, params, route) * params.windows, position = 0;
-    long long cost = 0;
-    for (int earlier = 0; earlier < window; ++earlier) {
-        int draft = cheapest(job.drafts.costs, (first_window + earlier) * params.copies, params.copies);
-        position += job.drafts.lengths[draft] - 1, cost += job.drafts.costs[draft];
+    int route = index / params.regions, region = index % params.regions;
+    if (params.recalls_elite) {
+        if (region == 0) recall_elite(job, route);
+        return;
     }
-    int draft = cheapest(job.drafts.costs, (first_window + window) * params.copies, params.copies);
-    int length = job.drafts.lengths[draft], is_last = window == params.windows - 1;
-    long long to = (long long)route * job.width + position;
-    copy_visits(job.drafts, (long long)draft * params.draft_width, job.population, to, length - 1 + is_last);
-    if (is_last) write_once([&] {
-        job.population.lengths[route] = position + length;
-        job.population.costs[route] = cost + job.drafts.costs[draft];
+    int winner = tournament(job, params, route), draft = job.merger.chosen[winner * params.regions + region];
+    int district = job.partition.districts[winner * params.regions + region];
+    long long row_start = (long long)route * job.width;
+    long long first = row_start + total(job.merger.legs, winner * params.districts, district);
+    for (int cell = 2 * params.pieces * draft; cell < 2 * params.pieces * (draft + 1); cell += 2) {
+        if (job.terminals.tags[cell] < 0) break;
+        int start = job.merger.destinations[destination_of(params, winner, job.terminals.tags[cell])];
+        int end = job.merger.destinations[destination_of(params, winner, job.terminals.tags[cell + 1])];
+        long long source = (long long)draft * params.draft_width + job.terminals.positions[cell];
+        copy_piece(job, source, first + start, first + end);
+    }
+    if (region > 0) return;
+    int legs = total(job.merger.legs, winner * params.districts, params.districts);
+    long long cost = merged_cost(job, params, winner);
+    write_once([&] {
+        job.population.nodes[row_start + legs] = job.elite.nodes[0], job.population.loads[row_start + legs] = 0;
+        job.population.lengths[route] = legs + 1, job.population.costs[route] = cost;
     });
 }
 
@@ -70,5 +98,5 @@ INLINE void keep_elite(const AnnealJob& job, const AnnealParams& params, int, in
     for (int route = lane(); route < params.routes; route += LANES)
         longest = max(longest, job.population.lengths[route]);
     longest = -warp_min(-longest);
-    write_once([&] { job.status[0] = job.elite.costs[0], job.status[1] = longest, job.tally[BEGUN] = 0; });
+    write_once([&] { job.status[0] = job.elite.costs[0], job.status[1] = longest; });
 }

@@ -11,10 +11,10 @@ from gpu_psmsbr.search.one_truck.tidy import _pruned
 from gpu_psmsbr.solving.backends import open_backend
 from tests.search.cities import random_routes
 from tests.search.spy import HOT, spying
-from tests.search.workload import evaluations, everything, on_the_cpu, traced
+from tests.search.workload import evaluations, everything, on_the_cpu, traced, wide_searches
 
 from .device import DeviceRunError, run_on_device
-from .standin import counters
+from .equality import assert_device_equals_cpu
 
 pytestmark = pytest.mark.cuda
 
@@ -22,39 +22,37 @@ THOROUGH, BRIEF = (6000, 100), (600, 12)  # each row's effort, and the rows eval
 SMALL_SHARED = 6 * 1024
 
 
-def counted(*size):
-    return everything("cuda", *size), counters.read().launches
-
-
 def test_the_device_equals_the_cpu():
     """The one test here that a GPU runs itself."""
-    expected = on_the_cpu(everything, *THOROUGH)
     assert all(set(feasible) == {True, False} for _, feasible in on_the_cpu(evaluations, THOROUGH[1]).values())
-    assert run_on_device(everything, "cuda", *THOROUGH) == expected
+    assert_device_equals_cpu(everything, *THOROUGH)
 
 
+def test_the_device_equals_the_cpu_past_a_warps_first_stride():
+    assert_device_equals_cpu(wide_searches, order="reverse")
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("device", "in_shared_memory"),
     [
-        ({"order": "reverse", "multiprocessors": 1, "shared_bytes": 3 * 1024}, {False}),
+        ({"order": "reverse", "multiprocessors": 1, "shared_bytes": 2 * 1024}, {False}),
         ({"order": "random", "seed": 1, "shared_bytes": SMALL_SHARED}, {True, False}),
         ({"order": "warp-priority", "seed": 2, "multiprocessors": 84, "shared_bytes": 227 * 1024}, {True}),
     ],
     ids=["global", "mixed", "shared"],
 )
 def test_launch_shape_and_thread_order_change_nothing(device, in_shared_memory):
-    expected = on_the_cpu(everything, 1500, 40)
-    found, launches = run_on_device(counted, 1500, 40, **device)
-    assert found == expected
+    launches = assert_device_equals_cpu(everything, 1500, 40, **device).counts.launches
     assert {shape.shared_bytes > 0 for shape in launches["launch_anneal"]} == in_shared_memory
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sanitizer", ["address", "thread"])
 def test_the_sanitizers_find_nothing(sanitizer):
     """With little shared memory, so that short rows lie there and long ones in global memory."""
-    expected = on_the_cpu(everything, *BRIEF)
-    found, launches = run_on_device(counted, *BRIEF, sanitizer=sanitizer, shared_bytes=SMALL_SHARED, order="random")
-    assert found == expected
+    device = {"sanitizer": sanitizer, "shared_bytes": SMALL_SHARED, "order": "random"}
+    launches = assert_device_equals_cpu(everything, *BRIEF, **device).counts.launches
     assert {shape.shared_bytes > 0 for shape in launches["launch_anneal"]} == {True, False}
 
 
@@ -63,14 +61,8 @@ def crowd(backend):
     return traced(random_instance(10, truck_capacity=5), backend, steering, generations=2, population=70)
 
 
-def crowd_counted():
-    return crowd("cuda"), counters.read().launches["launch_anneal"]
-
-
 def test_a_population_too_large_for_one_launch_is_split():
-    expected = on_the_cpu(crowd)
-    found, shapes = run_on_device(crowd_counted, multiprocessors=1)
-    assert found == expected
+    shapes = assert_device_equals_cpu(crowd, multiprocessors=1).counts.launches["launch_anneal"]
     assert max(shape.grid[0] for shape in shapes) < 70
 
 
@@ -85,7 +77,7 @@ def pruned_once(backend):
 
 
 def test_a_pass_of_pruning_drops_the_same_stops():
-    assert on_the_cpu(pruned_once) == run_on_device(pruned_once, "cuda")
+    assert_device_equals_cpu(pruned_once)
 
 
 def on_each_device():
@@ -129,7 +121,7 @@ def with_a_bug(sound, faulty, function, *arguments):
 
 def test_a_wrong_comparison_planted_in_selection_shows():
     expected = on_the_cpu(crowd)
-    assert run_on_device(with_a_bug, "costs[rival] <", "costs[rival] >", crowd) != expected
+    assert run_on_device(with_a_bug, "cost < merged_cost", "cost > merged_cost", crowd) != expected
 
 
 def test_a_missing_barrier_planted_in_the_warp_helpers_is_reported():

@@ -3,7 +3,7 @@
 import pytest
 
 from gpu_psmsbr import random_instance, solve_many
-from tests.cuda.device import run_on_device
+from tests.cuda.equality import assert_device_equals_cpu
 
 from .cases import Stepper, rough_instance, winding_instance
 
@@ -37,7 +37,7 @@ def batch(backend):
 
 
 def test_populations_equal_the_cpus():
-    assert run_on_device(evolved, "cuda") == evolved("cpu")
+    assert_device_equals_cpu(evolved)
 
 
 def briefly_evolved(backend):
@@ -47,11 +47,11 @@ def briefly_evolved(backend):
     return stepper.population(), stepper.search.tours()[0].takes.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sanitizer", "order"), [("address", "reverse"), ("thread", "random")])
 def test_the_sanitizers_find_nothing_with_rows_in_global_memory(sanitizer, order):
-    found = run_on_device(briefly_evolved, "cuda", sanitizer=sanitizer, order=order, shared_bytes=1024)
-    assert found == briefly_evolved("cpu")
+    assert_device_equals_cpu(briefly_evolved, sanitizer=sanitizer, order=order, shared_bytes=1024)
 
 
 def test_a_batch_equals_the_cpus():
-    assert run_on_device(batch, "cuda") == batch("cpu")
+    assert_device_equals_cpu(batch)

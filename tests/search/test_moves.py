@@ -10,14 +10,14 @@ import pytest
 from numba.extending import is_jitted
 
 from gpu_psmsbr import random_instance, solve
-from gpu_psmsbr.cpu_fallback.one_truck import flow, repair
+from gpu_psmsbr.cpu_fallback.one_truck import flow, region, repair
 from gpu_psmsbr.cpu_fallback.one_truck import row as rows
 from gpu_psmsbr.cpu_fallback.one_truck.moves import price
 from gpu_psmsbr.cpu_fallback.one_truck.operators import aimed_position, drop_unless_free, propose
+from gpu_psmsbr.cpu_fallback.one_truck.region import open_region
 from gpu_psmsbr.cpu_fallback.one_truck.repair import apply_move, try_move
 from gpu_psmsbr.cpu_fallback.one_truck.screen import passes_screen
-from gpu_psmsbr.cpu_fallback.one_truck.window import open_window
-from gpu_psmsbr.search.one_truck import job as layout
+from gpu_psmsbr.search.one_truck import constants
 from tests.oracle import is_feasible
 
 from .cities import lopsided
@@ -42,19 +42,19 @@ def open_row(monkeypatch):
         # Only now, since that run may have had to compile the kernels.
         for name in ("span", "long_span"):
             monkeypatch.setattr(rows, name, lambda memory, first, count: [0] * count)
-        monkeypatch.setattr("gpu_psmsbr.cpu_fallback.one_truck.window.draw", lambda stream, counter: counter)
-        for module in (repair, flow):
+        monkeypatch.setattr("gpu_psmsbr.cpu_fallback.one_truck.region.draw", lambda stream, counter: counter)
+        monkeypatch.setattr(region, "span", lambda memory, first, count: memory[first : first + count])
+        for module in (repair, flow, region):
             for name, merged in inspect.getmembers(module, is_jitted):
                 monkeypatch.setattr(module, name, merged.py_func)
         job, params = seen[0]
-        assert params.windows == 1
+        assert params.regions == 1
         width = job.population.lengths[0] + 6
         row, near = (
             rows.lay_out_row(None, job.truck, width, width, 10**4, job.legs.symmetric),
-            [0] * width * layout.NEAR,
+            [0] * width * constants.NEAR,
         )
-        open_window.py_func(job, params._replace(span=width), 0, row, near, 0)
-        rows.measure_route(row, job.legs)
+        open_region.py_func(job, params._replace(longest=width), 0, row, near, 0)
         return row, job.legs, near
 
     return opened
@@ -68,11 +68,11 @@ def spelled_out(row, move):
     before, after = nodes_in(row), nodes_in(row)
     for splice in sorted((move.first, move.second), key=lambda splice: -splice.low):
         step = 1 if splice.head <= splice.tail else -1
-        if splice.content == layout.STRETCH:
+        if splice.content == constants.STRETCH:
             after[splice.low + 1 : splice.high + 1] = [before[k] for k in range(splice.head, splice.tail + step, step)]
-        elif splice.content != layout.UNUSED:
+        elif splice.content != constants.UNUSED:
             after[splice.low + 1 : splice.high + 1] = [row.station_node[splice.head]] * (
-                splice.content == layout.NEW_VISIT
+                splice.content == constants.NEW_VISIT
             )
     return after
 
@@ -83,7 +83,7 @@ def test_price_screen_and_repair_are_exact(open_row, city):
     (row, legs, near), bits = open_row(city), random.Random(0)
     matrix, outcomes = np.reshape(legs.matrix, (legs.nodes, -1)), Counter()
     for operator in OPERATORS * 200:
-        move = propose(row, near, getattr(layout, operator), bits.getrandbits(63))
+        move = propose(row, near, getattr(constants, operator), bits.getrandbits(63))
         if not move.valid:
             continue
         before, after = nodes_in(row), spelled_out(row, move)
@@ -118,7 +118,7 @@ def test_the_focus_keeps_steps_together_and_passes_over_every_visit(open_row, st
     visits, reached = row.state[rows.LENGTH] - 2, set()
     for row.state[rows.FOCUS] in range(visits):
         aimed = {aimed_position(row, fraction << 22) for fraction in range(256)}
-        assert len(aimed) == max(aimed) - min(aimed) + 1 == min(visits, layout.VISITS_IN_FOCUS)
+        assert len(aimed) == max(aimed) - min(aimed) + 1 == min(visits, constants.VISITS_IN_FOCUS)
         assert row.state[rows.FOCUS] + 1 in aimed
         reached |= aimed
     assert reached == set(range(1, visits + 1))

@@ -60,6 +60,9 @@ class Backend(Protocol):
     compile_seconds: float  # spent so far, which time limits leave out
     pool: ThreadPool  # for work on the host
 
+    def resident_rows(self, kernel: Kernel, scratch_words: int) -> int:
+        """How many such rows run at once."""
+
     def upload(self, job: Any) -> Any:
         """Take over `job` and its arrays: from here on, only `read` gives their contents."""
 

@@ -19,6 +19,7 @@ class Start(NamedTuple):
     time_limit: float | None = None
     generations: int | None = None
     hint: Plan | None = None
+    may_use_fewer_rows: bool = False  # the population is a default, not the user's choice
 
 
 class Standing(NamedTuple):
@@ -27,6 +28,8 @@ class Standing(NamedTuple):
     cost: float
     unmet: int = 0
     finished: bool = False
+    penalty: float = 0
+    makespan: float = 0  # in seconds, where the search minimises it
 
 
 class Search(Protocol):

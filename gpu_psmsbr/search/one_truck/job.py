@@ -1,4 +1,10 @@
-"""The constants and jobs of the one-truck kernels, shared by both back ends."""
+"""What the one-truck kernels are given. The CUDA structs are generated from this module.
+
+A route is cut into *pieces*, and a *region* is a few pieces that lie near each other on the map. A row anneals one copy
+of one region into a *draft*. The two ends of a piece are *terminals*: they stay where they are, and keep their loads.
+The terminal after cut c has the *tag* 2c + 1, and the one before it 2c, so the route goes on from tag t to t ^ 1.
+A *district* is a stretch of the route whose pieces are grouped, and later merged, apart from all others.
+"""
 
 from typing import NamedTuple
 
@@ -6,40 +12,7 @@ import numpy as np
 
 from gpu_psmsbr.search.common.backend import Float64s, Int8s, Int16s, Int32s, Int64s, Long, blank
 from gpu_psmsbr.search.common.city import Legs
-
-# What a move puts in place of a stretch of the route.
-UNUSED, NOTHING, STRETCH, NEW_VISIT = range(4)
-
-REVERSE, RELOCATE, RELOCATE_LEVEL, SWAP, EXCHANGE_LEVEL, REFILL, DISPLACE, ADD, DROP, REPLACE = range(10)
-REVERSE_LONG, EN_ROUTE, RELOCATE_LONG = range(10, 13)
-# Each batch of steps uses the next of these. Reversing gains the most by far, then exchanging and refilling.
-OPERATOR_TURNS = (
-    *(REVERSE, EXCHANGE_LEVEL, REVERSE, REFILL, REVERSE_LONG, REVERSE, RELOCATE, EN_ROUTE),
-    *(REVERSE, EXCHANGE_LEVEL, RELOCATE_LEVEL, ADD, REVERSE_LONG, REVERSE, REFILL, DISPLACE),
-    *(REVERSE, EXCHANGE_LEVEL, SWAP, REVERSE_LONG, REVERSE, REFILL, REPLACE, DROP),
-)
-WHOLE_ROUTE_TURNS = (*OPERATOR_TURNS, *[RELOCATE_LONG] * 8)  # windows gain nothing by it
-
-NEAR = 16  # neighbours that a row keeps for each of its stations
-VISITS_IN_FOCUS = 64  # steps aim at these few, so that their legs and neighbours stay in the cache
-BATCHES_PER_FOCUS = 2  # after which it moves on by one position
-LONGEST_LEVEL_STRETCH = 8
-LEGS_COMPARED = 8  # in looking for a long one
-SCREENED_VISITS = 4  # on each side of a new leg
-ANNEAL_QUEUE = 10  # repeated visits that one search for a path may pass through
-ANNEAL_LOG = 64
-WIDEST_WINDOW = 4096  # well within the 16 bits of `near`
-TEMPERATURE_SHIFT = 16
-FRACTION_BITS = 8  # of a temperature in units of cost: where legs cost only a few, it is below 1
-
-# Effort counts work alike on both back ends, in units of about one step's price.
-SCREEN_EFFORT = 4
-REPAIR_EFFORT = 12
-
-BEGUN, BUSY = range(2)  # the cells of a job's `tally`
-
-WORDS_PER_VISIT = 21
-FIXED_WORDS = 16
+from gpu_psmsbr.search.one_truck.constants import FIXED_WORDS, WORDS_PER_VISIT
 
 
 def row_words(width: int, queue: int, log: int, *, symmetric: bool = True) -> int:
@@ -48,18 +21,16 @@ def row_words(width: int, queue: int, log: int, *, symmetric: bool = True) -> in
 
 
 class RouteMatrix(NamedTuple):
-    """Padded matrices with a route per row, both ends included. `loads` and `stocks` are those after each visit."""
+    """Padded matrices with a route per row, both ends included. `loads` are those after each visit."""
 
     nodes: Int32s
     loads: Int32s
-    stocks: Int32s
     lengths: Int32s
     costs: Int64s
 
 
 def blank_routes(rows: int, cells: int) -> RouteMatrix:
-    visits = blank(cells, np.int32)
-    return RouteMatrix(visits, visits, visits, blank(rows, np.int32), blank(rows, np.int64))
+    return RouteMatrix(blank(cells, np.int32), blank(cells, np.int32), blank(rows, np.int32), blank(rows, np.int64))
 
 
 class Stations(NamedTuple):
@@ -70,13 +41,36 @@ class Stations(NamedTuple):
     capacity: Int32s
 
 
-class AnnealJob(NamedTuple):
-    """Each generation anneals `population` into `drafts`, and stitches the chosen drafts back.
+class Partition(NamedTuple):
+    """By route, then region: its pieces in the route's order, and its district."""
 
-    `temperature_scale` is each node's usual leg, to which temperatures are relative. `idle` lists the balanced nodes.
-    `records` holds the best that each row passed through, `elite` the best of all, and `steps` each row's proposals.
-    `status` is the elite's cost, and the population's greatest length. `operators` are taken in turn.
-    `tally` counts the rows that have begun this generation, and those of them that are still short of their due effort.
+    pieces: Int32s
+    districts: Int32s
+
+
+class Terminals(NamedTuple):
+    """By draft, two cells a piece: the tags of its terminals in order, padded with -1, and their positions in it."""
+
+    tags: Int32s
+    positions: Int32s
+
+
+class Merger(NamedTuple):
+    """How the drafts join into new routes. Each array is by route first."""
+
+    chosen: Int32s  # by region: its draft
+    destinations: Int32s  # by tag: the terminal's new position, from the start of its district
+    legs: Int32s  # by district
+    costs: Int64s  # by district
+
+
+class AnnealJob(NamedTuple):
+    """Each round anneals the regions of `population` into `drafts`, and stitches the chosen drafts back.
+
+    A region has a draft for each copy, and then one more: the region as it was.
+    Temperatures are relative to `temperature_scale`, each node's usual leg. `idle` lists the balanced nodes.
+    `records` holds the best that each whole route passed through, `elite` the best of all, and `steps` each row's
+    proposals. `status` is the elite's cost, and the population's greatest length. `operators` are taken in turn.
     """
 
     legs: Legs
@@ -89,36 +83,39 @@ class AnnealJob(NamedTuple):
     width: int
     seed: Long
     population: RouteMatrix
+    partition: Partition
     drafts: RouteMatrix
+    terminals: Terminals
+    merger: Merger
     records: RouteMatrix
     elite: RouteMatrix
     near: Int16s
     steps: Int64s
     status: Int64s
-    tally: Int32s
     operators: Int32s
     operator_count: int
 
 
 class AnnealParams(NamedTuple):
-    """A generation has routes x windows x copies rows, of `draft_width` cells each.
+    """A round has routes x regions x copies rows, and each anneals for `effort` in `draft_width` cells.
 
-    Window w runs from position w * span - offset to the next one's start. A row is due `effort` for each
-    visit, or `most_effort` in all. While others are busy, it lingers for up to `patience` times that.
-    `preemption` says whether stations may begin to lend or hold bikes.
-    With `recalls_elite`, whole routes go on from the elite, not from their drafts.
+    No route may grow beyond `longest` visits. The two offsets move the cuts between pieces and between districts.
+    `preemption` lets stations begin to lend or hold bikes. That depends on the order of a station's visits, which only
+    regions of one piece keep. Each route meets `rivals` others and goes on from the cheapest, or with `recalls_elite`
+    from the elite.
     """
 
-    generation: Long
+    round: Long  # random bits of its own
     routes: int
-    windows: int
+    districts: int
+    regions: int
+    pieces: int  # of each region
     copies: int
-    span: int
-    offset: int
+    piece_offset: int
+    district_offset: int
+    longest: int
     draft_width: int
     effort: int
-    most_effort: int
-    patience: int
     temperature: int
     preemption: int
     rivals: int
@@ -161,6 +158,3 @@ class PruneJob(NamedTuple):
 
 class NoParams(NamedTuple):
     unused: int = 0
-
-
-PRUNE_EFFORT = 10_000_000  # only stations with thousands of visits reach it

@@ -21,11 +21,9 @@ def running_totals(nodes: np.ndarray, takes: np.ndarray) -> np.ndarray:
     return result
 
 
-def as_routes(tour: Tour, stations: Stations, depot: int, cost: int = 0) -> RouteMatrix:
-    nodes, takes = np.r_[depot, tour.nodes, depot], np.r_[0, tour.takes, 0]
-    columns = (nodes, np.cumsum(takes), stations.bikes[nodes] - running_totals(nodes, takes), [len(nodes)])
-    nodes, loads, stocks, lengths = (np.array(column, np.int32) for column in columns)
-    return RouteMatrix(nodes, loads, stocks, lengths, np.array([cost], np.int64))
+def as_routes(tour: Tour, depot: int, cost: int = 0) -> RouteMatrix:
+    nodes, loads = np.r_[depot, tour.nodes, depot], np.cumsum(np.r_[0, tour.takes, 0])
+    return RouteMatrix(nodes.astype(np.int32), loads.astype(np.int32), np.int32([len(nodes)]), np.int64([cost]))
 
 
 def as_tour(nodes: np.ndarray, loads: np.ndarray) -> Tour:

@@ -1,27 +1,32 @@
-"""What each generation of the anneal does: its temperature, and how the work is dealt out to rows.
+"""What each generation of the anneal does: its temperature, its rounds, and the shape of its rows.
 
-A schedule depends on the instance, the population and the run's limits, never on the device.
+*Depth* is the effort of one row, summed over the run. A counted run knows its depth, and depends on nothing but the
+instance, the seed, the population and the generations. A timed run learns its depth from its first generations.
 """
 
 import math
 import random
+from collections.abc import Callable
 from typing import NamedTuple
 
-from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.search.common.protocol import Start
-from gpu_psmsbr.search.one_truck.job import TEMPERATURE_SHIFT, WIDEST_WINDOW, AnnealParams
+from gpu_psmsbr.search.one_truck import shapes
+from gpu_psmsbr.search.one_truck.constants import LONGEST_REGION, OFFSET_BITS, TEMPERATURE_SHIFT
+from gpu_psmsbr.search.one_truck.job import AnnealParams
+from gpu_psmsbr.search.one_truck.shapes import Shape
 
-_ROW_EFFORT = 30_000  # the least for a row in one generation, so that a launch is worth its overhead
-_EFFORT_PER_VISIT = 160  # windows are cut afresh after this much
-_COOLING_STEPS = 50  # or sooner, so that a short time limit is cut into roughly this many generations
-_GENERATION_SECONDS = 0.006  # a guess, good enough to choose a schedule for a time limit
-_WHOLE_ROUTE_EVERY = 48  # generations: only then can the route's two ends trade visits, but all cores save one idle
-_MOST_STOPS_STORING = 700  # on a longer route storage breeds visits while it is hot, so it waits until _LATE_PHASE
+_WHOLE_ROUTE_EFFORT = 30_000  # in a generation
+_EFFORT_PER_VISIT = 160  # regions are cut afresh after this much
+_LEAST_ROUND_EFFORT = 4_000  # so that a round is worth its launches
+_LEAST_GENERATION_EFFORT = 16_000  # so that a generation is worth waiting for
+_COOLING_STEPS = 100  # generations that a time limit is cut into, at least
+_TRIAL_GENERATIONS = 3  # that a timed run measures before it takes its shape; the first pays for warming up
+_MOST_STOPS_WHOLE = 900  # in a counted run
+_MOST_STOPS_PREEMPTING = 450  # on a longer route preemption breeds visits while it is hot, so it waits for _LATE_PHASE
 _LATE_PHASE = 0.85
 _EXPLORING = 0.7  # the share of cycles that melt the route; the rest warm the elite
-_PATIENCE = 4  # times its due effort, for a row that lingers
-_FEW_ROWS = 16  # up to here, rows are taken to be cores: none is spent on a second copy of a window
-_CELLS_PER_ROW = 400  # on average, which bounds the memory that copies of wide windows take
+_TOURNAMENTS = 10
+WARM = 0.12  # the hottest for a start that is worth keeping
 
 
 class Cooling(NamedTuple):
@@ -36,32 +41,28 @@ class Cooling(NamedTuple):
 
 
 WHOLE_ROUTES = Cooling(0.33, 0.045, 0.15)
-WINDOWS = Cooling(0.42, 0.036, 0.25)  # a long quench, since they keep no record of the best that they pass through
-HURRIED = Cooling(0.22, 0.04, 0.4)  # for a long route that has no time to melt and form again
-WARM = 0.12  # the hottest for a start that is worth keeping
 
 
-class Space(NamedTuple):
-    """What a job must allocate: the population's width, and the most rows and cells of drafts."""
+def cooling_of_regions(settled: float) -> Cooling:
+    """A route that gets a small share of the effort to settle has no time to melt and form again.
 
-    width: int
-    rows: int
-    cells: int
-
-
-def default_generations(stops: int) -> int:
-    return min(max(stops**2 // 40, 30), 600)
+    The quench is long, since regions keep no record of the best that they pass through.
+    """
+    return Cooling(min(max(0.34 * settled**0.2, 0.2), 0.42), 0.04, 0.3)
 
 
-def expected_generations(stops: int, time_limit: float | None, generations: int | None) -> float:
-    if time_limit is None:
-        return default_generations(stops) if generations is None else generations
-    return min(time_limit / _GENERATION_SECONDS, math.inf if generations is None else generations)
+def default_generations(stops: int, population: int) -> int:
+    """More rows do more in a generation, so a large city needs fewer."""
+    generations = min(max(stops**2 // 40, 30), 600)
+    if anneals_whole_routes(stops, generations):
+        return generations
+    return round(generations * min(max((2 / population) ** (1 / 3), 0.5), 1))
 
 
 def anneals_whole_routes(stops: int, generations: float) -> bool:
-    """Rival routes pay off when each has time to settle. Otherwise all rows share one route."""
-    return stops <= 150 or (stops <= 900 and generations >= stops**2 / 160)
+    """In a counted run: where each of the rival routes has time to settle."""
+    has_time = generations * _WHOLE_ROUTE_EFFORT >= shapes.settling_effort(stops)
+    return stops <= shapes.SMALL_CITY or (stops <= _MOST_STOPS_WHOLE and has_time)
 
 
 def padded_width(length: int) -> int:
@@ -69,90 +70,126 @@ def padded_width(length: int) -> int:
 
 
 class OneTruckSchedule:
-    def __init__(self, instance: Instance, start: Start, length: int) -> None:
-        self._stops = stops = instance.fewest_stops
-        generations = expected_generations(stops, start.time_limit, start.generations)
-        self.whole_routes = anneals_whole_routes(stops, generations) and length <= WIDEST_WINDOW
-        self.routes = start.population if self.whole_routes else 1
-        self._population = start.population
-        # Only a run that could not be repeated anyway lets rows linger, or has its generations cut to fit.
-        is_paced_by_clock = start.time_limit is not None and start.generations is None
-        self._patience = _PATIENCE if is_paced_by_clock else 1
-        self._effort_in_all = _ROW_EFFORT * generations if is_paced_by_clock else math.inf
-        self._cooling = WHOLE_ROUTES if self.whole_routes else HURRIED if generations < stops else WINDOWS
-        self._starts_warm = start.initial is not None
-        # Past a point, starting again finds more than cooling more slowly, which ends in the same wide valley.
-        self._cycles = max(1, int(generations / max(stops**3 / 20_000, 8))) if self.whole_routes else 1
-        self._cycle = 0
-        # Few rows are worth more as separate tries; many can afford to lose some at each tournament.
-        halvings = (self.routes - 1).bit_length()
-        self._tournaments = halvings * max(self._cycles * halvings, 10)
-        self._tournaments_held = 0
+    """`resident_rows` says how many rows of a draft width the device runs at once.
+
+    `preempts` says whether a station of the first route, of `length` visits, already lends or holds bikes.
+    """
+
+    def __init__(
+        self, stops: int, start: Start, length: int, preempts: bool, resident_rows: Callable[[int], int]
+    ) -> None:
+        self._stops, self._start, self._resident_rows = stops, start, resident_rows
+        self._length, self._preempts = length, preempts
         self._random = random.Random(start.seed)
+        self._cycle = self._tournaments_held = 0
+        self._spent, self._effort, self._depth = 0.0, 0, 0.0
+        generations = start.generations or default_generations(stops, start.population)
+        is_timed = start.time_limit is not None
+        is_whole = anneals_whole_routes(stops, 0 if is_timed else generations) and length <= LONGEST_REGION
+        # From 2 rows to 8, the work of a generation grows and each row's share of it falls to 0.4.
+        in_regions = max(80 * stops, _WHOLE_ROUTE_EFFORT) * min(2 / start.population, 1) ** (2 / 3)
+        self._counted_effort = _WHOLE_ROUTE_EFFORT if is_whole else max(int(in_regions), _LEAST_GENERATION_EFFORT // 2)
+        self._fixed_shape = shapes.whole_routes(start.population, self._capacity) if is_whole else None
+        if is_timed:
+            self._adopt(self._fixed_shape or shapes.one_route(stops, self._capacity), 0)
+        else:
+            self._depth = generations * self._counted_effort
+            self._take_shape()
 
-    def space(self, longest: int) -> Space:
-        """For routes of up to `longest` visits at the start of a generation."""
-        if self.whole_routes:
-            return Space(padded_width(longest), self.routes, self.routes * padded_width(longest))
-        parts = self._most_parts(longest)
-        # With its offset, a cut into n parts gives n + 1 windows: at most twice the route, plus their padding.
-        width = 2 * padded_width(longest) + 11 * (parts + 1)
-        copied = self._population > _FEW_ROWS
-        cells = width + copied * self._population * padded_width(2 * _CELLS_PER_ROW + 8)
-        return Space(width, self._population + parts + 1, cells)
-
-    def params(self, generation: int, spent: float, longest: int) -> AnnealParams:
+    def rounds(self, generation: int, spent: float, longest: int) -> list[AnnealParams]:
+        """Of one generation, which begins with routes of up to `longest` visits."""
+        if self._start.time_limit is not None:
+            self._observe(generation, spent)
         cycle, phase = divmod(spent * self._cycles, 1)
         polishes = cycle >= _EXPLORING * self._cycles
-        is_warm = polishes or (self._starts_warm and cycle == 0)
-        temperature = (self._cooling._replace(hottest=WARM) if is_warm else self._cooling).temperature(phase)
+        is_given = self._start.initial is not None or self._start.hint is not None
+        cooling = self._cooling._replace(hottest=WARM) if polishes or (is_given and cycle == 0) else self._cooling
         recalls_elite, self._cycle = polishes and cycle > self._cycle, int(cycle)
         due = int(spent * self._tournaments)
-        rivals, self._tournaments_held = min(due - self._tournaments_held, 4), due
-        whole = AnnealParams(
-            generation,
-            self.routes,
-            windows=1,
-            copies=1,
-            span=longest,
-            offset=0,
-            draft_width=padded_width(longest),
-            effort=_ROW_EFFORT,
-            most_effort=_ROW_EFFORT,
-            patience=self._patience,
-            temperature=int(temperature * 2**TEMPERATURE_SHIFT),
-            preemption=int(self._stops <= _MOST_STOPS_STORING or phase > _LATE_PHASE),
+        rivals, self._tournaments_held = min(max(due - self._tournaments_held, 0), 4), due
+        preemption = phase >= self._preemption_phase
+        self._preempts |= preemption
+        shape = self._shape_for(longest)
+        count, effort = self._split_effort(shape, longest)
+        count = 1 if recalls_elite else count  # the elite may be longer than `longest`
+        self._effort = count * effort
+        first = AnnealParams(
+            round=0,
+            routes=shape.routes,
+            districts=shape.districts,
+            regions=shape.regions,
+            pieces=shape.pieces,
+            copies=shape.copies,
+            piece_offset=0,
+            district_offset=0,
+            longest=padded_width(longest),
+            draft_width=shape.draft_width(padded_width(longest)),
+            effort=effort,
+            temperature=int(cooling.temperature(phase) * 2**TEMPERATURE_SHIFT),
+            preemption=int(preemption),
             rivals=rivals,
-            keeps_records=int(self.whole_routes),
-            recalls_elite=int(recalls_elite and self.whole_routes),
+            keeps_records=int(shape.regions == shape.copies == 1),
+            recalls_elite=int(recalls_elite),
         )
-        return whole if self.whole_routes else self._in_windows(whole, longest)
+        return [self._drawn(first._replace(rivals=0) if index else first) for index in range(count)]
 
-    def _most_parts(self, length: int) -> int:
-        narrowest = 250 if self._population <= _FEW_ROWS else 64
-        return max(min(self._population, max(length // narrowest, 2)), math.ceil(length / WIDEST_WINDOW))
+    def _drawn(self, params: AnnealParams) -> AnnealParams:
+        bits, mask = self._random.getrandbits(62), 2**OFFSET_BITS - 1
+        return params._replace(round=bits, piece_offset=bits & mask, district_offset=bits >> OFFSET_BITS & mask)
 
-    def _most_copies(self, length: int) -> int:
-        rows = self._population
-        return 1 if rows <= _FEW_ROWS else max(1, min(rows, rows * _CELLS_PER_ROW // length))
+    def _capacity(self, shape: Shape) -> int:
+        """Only a timed run, which cannot be repeated anyway, fits a default population to the device."""
+        if self._start.time_limit is None or not self._start.may_use_fewer_rows:
+            return self._start.population
+        return min(self._start.population, self._resident_rows(shape.draft_width(padded_width(self._length))))
 
-    def _in_windows(self, whole: AnnealParams, length: int) -> AnnealParams:
-        """Narrow windows fill the device, and wide ones let far-apart visits meet, so generations take turns."""
-        most = self._most_parts(length)
-        parts = max(most >> whole.generation % max(most.bit_length() - 1, 1), math.ceil(length / WIDEST_WINDOW))
-        if whole.generation % _WHOLE_ROUTE_EVERY == _WHOLE_ROUTE_EVERY // 2 - 1 and length <= WIDEST_WINDOW:
-            parts = 1
-        span = math.ceil(length / parts)
-        offset = 0 if parts == 1 else int(self._random.random() * span)
-        windows = math.ceil((length - 1 + offset) / span)
-        affordable = self._effort_in_all / _COOLING_STEPS * min(self._population / most, 1)
-        effort = int(max(min(_EFFORT_PER_VISIT * length / most, affordable), _ROW_EFFORT))
-        return whole._replace(
-            windows=windows,
-            copies=max(1, min(self._population // windows, self._most_copies(length))),
-            span=span,
-            offset=offset,
-            draft_width=padded_width(span + 1),
-            effort=math.ceil(effort / span),
-            most_effort=effort,
-        )
+    def _observe(self, generation: int, spent: float) -> None:
+        depth, self._spent = self._effort / max(spent - self._spent, 1e-12), spent
+        if generation > _TRIAL_GENERATIONS:
+            self._depth += (min(depth, 2 * self._depth) - self._depth) / 8
+        else:
+            self._depth = max(self._depth, depth)  # whatever disturbs a generation makes it slower
+            if generation == _TRIAL_GENERATIONS:
+                self._take_shape()
+
+    def _take_shape(self) -> None:
+        if self._fixed_shape is not None:
+            self._adopt(self._fixed_shape, self._depth)
+            return
+        shape = shapes.best_shape(self._stops, self._start.population, self._depth, self._capacity)
+        self._depth /= math.ceil(shape.rows / self._capacity(shape)) if shape.regions == 1 else 1
+        self._adopt(shape._replace(routes=1) if self._is_bloated(self._length) else shape, self._depth)
+
+    def _adopt(self, shape: Shape, depth: float) -> None:
+        stops, self._shape = self._stops, shape
+        settled = depth * shape.regions / max(shapes.settling_effort(stops), 1)
+        is_whole = shape.regions == 1 and (stops <= shapes.SMALL_CITY or settled >= 0.5)
+        self._cooling = WHOLE_ROUTES if is_whole else cooling_of_regions(settled)
+        # Past a point, starting again finds more than cooling more slowly, which ends in the same wide valley.
+        self._cycles = max(1, int(depth / max(1.5 * stops**3, 8 * _WHOLE_ROUTE_EFFORT))) if is_whole else 1
+        self._preemption_phase = 0 if is_whole and stops <= _MOST_STOPS_PREEMPTING else _LATE_PHASE
+        # Few routes are worth more as separate tries; many can afford to lose some at each tournament.
+        halvings = (shape.routes - 1).bit_length()
+        self._tournaments = halvings * max(self._cycles * halvings, _TOURNAMENTS)
+
+    def _is_bloated(self, length: int) -> bool:
+        """Whether a given route has so many needless stops that `stops` is no guide to its length."""
+        return length > 2 * self._stops + shapes.SMALL_CITY
+
+    def _shape_for(self, longest: int) -> Shape:
+        shape = shapes.in_windows(self._shape, self._stops, self._capacity) if self._preempts else self._shape
+        if shape.routes == 1 and self._is_bloated(longest):
+            return shape._replace(regions=max(shape.regions, math.ceil(longest / LONGEST_REGION)))
+        return shape
+
+    def _split_effort(self, shape: Shape, longest: int) -> tuple[int, int]:
+        """How many rounds a generation has, and each one's effort."""
+        per_round = _WHOLE_ROUTE_EFFORT if shape.pieces == 1 and shape.regions == 1 else 0
+        per_round = max(per_round, _EFFORT_PER_VISIT * longest / shape.regions, _LEAST_ROUND_EFFORT)
+        if self._start.time_limit is None or self._start.generations is not None:
+            effort = float(self._counted_effort)
+        else:
+            affordable = self._depth / _COOLING_STEPS if self._depth else _LEAST_GENERATION_EFFORT
+            effort = max(min(max(per_round, _LEAST_GENERATION_EFFORT), affordable), _LEAST_ROUND_EFFORT)
+        count = 1 if self._is_bloated(longest) else max(round(effort / per_round), 1)
+        return count, min(int(effort / count), _EFFORT_PER_VISIT * LONGEST_REGION)

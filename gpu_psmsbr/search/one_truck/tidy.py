@@ -28,7 +28,7 @@ def tidied(instance: Instance, city: City, tour: Tour, backend: Backend) -> Tour
 def _pruned(instance: Instance, tour: Tour, backend: Backend) -> Tour:
     """One pass. Whether a stop is free is judged by the user's costs, not the search's rounded ones."""
     stations = stations_of(instance)
-    route = as_routes(tour, stations, 0)
+    route = as_routes(tour, 0)
     path, length = route.nodes.copy(), len(route.nodes)
     legs = instance.travel_cost(path[:-1], path[1:])
     free = instance.travel_cost(path[:-2], path[2:]) <= (legs[:-1] + legs[1:]) * (1 + 1e-14)
