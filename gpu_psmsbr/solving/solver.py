@@ -1,8 +1,6 @@
 """Solving one instance."""
 
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -14,6 +12,7 @@ from gpu_psmsbr.solving.driver import Progress, SearchRun, drive
 from gpu_psmsbr.solving.runs import begin_run, finish_run, fitting_population, with_population
 from gpu_psmsbr.solving.settings import PaperSettings, Settings
 from gpu_psmsbr.support.errors import InputError
+from gpu_psmsbr.support.interrupts import deferred_interrupt
 
 
 def solve(
@@ -57,7 +56,7 @@ def solve(
     with closing(open_backend(backend, settings.threads)) as device:
         settings = with_population(settings, fitting_population(instance, device, settings))
         run = begin_run(instance, device, settings, initial, hint=hint)
-        with _deferred_interrupt() as interrupted, _progress_bar(progress) as show:
+        with deferred_interrupt() as interrupted, _progress_bar(progress) as show:
 
             def should_stop(run: SearchRun) -> bool:
                 show(run)
@@ -67,7 +66,7 @@ def solve(
                     return True
 
             drive(device, [run], should_stop)
-        with _deferred_interrupt():  # afresh, since a Ctrl-C may have ended the search
+        with deferred_interrupt():  # afresh, since a Ctrl-C may have ended the search
             plan = finish_run(instance, device, settings, run)
             if initial is not None and instance.is_full_service and plan.cost > initial.cost:
                 # The search ranks routes by rounded legs, so its gain can be a loss in the user's units.
@@ -76,26 +75,6 @@ def solve(
                 history = [*run.history_of("cost"), (seconds, kept.cost)]
                 return replace(kept, generations=plan.generations, seconds=seconds, history=history)
             return plan
-
-
-@contextmanager
-def _deferred_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C only sets the event, so that a generation is never left half done. A second one raises."""
-    interrupted = threading.Event()
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield interrupted
-        return
-
-    def defer(*_: object) -> None:
-        interrupted.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, defer)
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @contextmanager
