@@ -36,6 +36,9 @@ class CpuBackend:
         self._scratch = np.empty(0, np.int32)
         self._last_launched: dict[Kernel, tuple[Any, Any]] = {}
 
+    def resident_rows(self, kernel: Kernel, scratch_words: int) -> int:
+        return self.pool.size
+
     def upload(self, job: Any) -> Any:
         if isinstance(job, tuple):
             return type(job)(*map(self.upload, job))
