@@ -10,7 +10,7 @@ from gpu_psmsbr.readers.osm import Segments
 from gpu_psmsbr.readers.road_links import Links
 from gpu_psmsbr.readers.road_restrictions import Restriction
 from gpu_psmsbr.readers.road_spots import Spots
-from gpu_psmsbr.readers.road_turns import allowed_turns, equal_pairs
+from gpu_psmsbr.readers.road_turns import Turns, allowed_turns, equal_pairs
 
 _CELLS_PER_BATCH = 2**24
 # Longer than any drive, so that a U-turn is the last resort, and the remainder of a path's weight is its length.
@@ -23,8 +23,7 @@ def networks(segments: Segments, restrictions: Sequence[Restriction]) -> np.ndar
     """A label for each segment, shared by those that can all be reached from each other; -1 for no way back."""
     links = Links(segments, restrictions, Spots(*np.zeros((3, 0), np.int64)))
     turns = allowed_turns(links)
-    graph = _graph(turns.before, turns.after, np.ones(len(turns.before)), len(turns.arc))
-    component = csgraph.connected_components(graph, connection="strong")[1]
+    component = _strong_components(turns)
     on_cycle = turns.before[component[turns.before] == component[turns.after]]
     # Restrictions can put a link's two directions into different components. The larger one counts.
     size_rank = np.bincount(component).argsort().argsort()
@@ -43,7 +42,7 @@ class RoadGraph:
         self, segments: Segments, restrictions: Sequence[Restriction], positions: np.ndarray, spots: Spots
     ) -> None:
         self._links = links = Links(segments, restrictions, spots)
-        turns = allowed_turns(links)
+        turns = _without_needless_u_turns(allowed_turns(links))
         self._arc = turns.arc
         self._stop_of = {(lat, lon): stop for stop, (lat, lon) in enumerate(positions.tolist())}
         self._departures, self._arrivals = len(turns.arc) + np.arange(2 * len(positions)).reshape(2, -1)
@@ -92,6 +91,17 @@ class RoadGraph:
         while states[-1] != start:
             states.append(previous[states[-1]])
         return self._arc[states[-2:0:-1]].tolist()
+
+
+def _without_needless_u_turns(turns: Turns) -> Turns:
+    """One that other turns can replace is never made, and would only fill the search's queue."""
+    component = _strong_components(turns.where(~turns.is_avoidable_u_turn))
+    return turns.where(~turns.is_avoidable_u_turn | (component[turns.before] != component[turns.after]))
+
+
+def _strong_components(turns: Turns) -> np.ndarray:
+    graph = _graph(turns.before, turns.after, np.ones(len(turns.before)), len(turns.arc))
+    return csgraph.connected_components(graph, connection="strong")[1]
 
 
 def _graph(tails: np.ndarray, heads: np.ndarray, weights: np.ndarray, size: int) -> csr_array:

@@ -21,6 +21,9 @@ class Turns(NamedTuple):
     after: np.ndarray
     is_avoidable_u_turn: np.ndarray
 
+    def where(self, chosen: np.ndarray) -> "Turns":
+        return Turns(self.arc, self.before[chosen], self.after[chosen], self.is_avoidable_u_turn[chosen])
+
 
 def allowed_turns(links: Links) -> Turns:
     arcs = np.flatnonzero(links.is_open)
