@@ -20,12 +20,14 @@ _NOT_RETURNING = "not taking returns"
 def absences(columns: Columns, ids: list[str]) -> list[str]:
     """Why each row is no station on the street, or "" if it is one."""
     installed = columns.parsed("installed", ids, _as_installed)
+    has_both = "loose" in columns and "fixed" in columns
     reasons = []
     for is_installed, loose, fixed, name in zip(installed, *map(columns.peek, ("loose", "fixed", "name")), strict=True):
-        says_loose = cells.says_yes(loose) and not str(loose).isdecimal()
-        if (is_fixed := cells.says_yes(fixed)) is False or (
-            not is_fixed and (says_loose or re.fullmatch(r"BIKE \d+", str(name)))
-        ):
+        # A lone column of numbers called "bike" or "spot" may as well count or number them.
+        is_loose, is_fixed = (
+            cells.says_yes(flag) if has_both or not cells.as_text(flag).isdecimal() else None for flag in (loose, fixed)
+        )
+        if is_fixed is False or (not is_fixed and (is_loose or re.fullmatch(r"BIKE \d+", str(name)))):
             reasons.append("that are only loose bikes")
         else:
             reasons.append("not installed" if is_installed is False else "")

@@ -73,7 +73,7 @@ def text_matrix(text: str, where: str, decimal: str | None, notes: list[str]) ->
     if len(sample) < 2:
         raise InputError("a matrix needs at least two rows and two columns")
     if extras := _extra_columns(sample):
-        notes.append(f"{where}: skipped the columns of names or totals: {listing(sample[0][k] for k in extras)}")
+        notes.append(f"{where}: skipped the columns of text or totals: {listing(sample[0][k] for k in extras)}")
     top = [_without(row, extras) for row in sample]
     mark = decimal or cells.decimal_mark(cell for row in top[1:] for cell in row[1:])
     if not mark and separator != ",":  # the edges may be labels like 17.0, but not like 17,5
@@ -140,13 +140,16 @@ def matrix_rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _extra_columns(sample: list[list[str]]) -> list[int]:
-    """A column of totals on the right, and columns of names beside the one that labels the rows as the header does."""
+    """Totals on the right, and columns of text other than the one that labels the rows as the header does."""
     header, *body = sample
     if len(header) < 3 or any(len(row) != len(header) for row in body):
         return []
-    leading = range(min(len(header) - 1, _MOST_LABEL_COLUMNS))
-    texts = [k for k in leading if k == 0 or sum(not _is_cost(row[k]) for row in body) > len(body) / 2]
-    labels = max(texts, key=lambda k: sum(row[k] in header[1:] for row in body))
+    edges = [*range(min(len(header) - 1, _MOST_LABEL_COLUMNS)), len(header) - 1]
+    texts = [k for k in edges if k == 0 or sum(not _is_cost(row[k]) for row in body) > len(body) / 2]
+    across = set(map(cells.simplified, header[1:]))
+    labels = max(texts, key=lambda k: sum(cells.simplified(row[k]) in across for row in body))
+    if labels == len(header) - 1:
+        return []
     # A station may be called Total too, but then its leg to itself is 0 or blank.
     own_legs = [row[-1] for row in body if row[labels] == header[-1]]
     has_totals = cells.says_total(header[-1]) and all(re.search("[1-9]", cell) for cell in own_legs)

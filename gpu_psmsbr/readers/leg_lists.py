@@ -14,10 +14,11 @@ from gpu_psmsbr.readers.units import METRES, SECONDS, unit_in
 from gpu_psmsbr.support.errors import InputError
 
 _END = "(?:station)?(?:{})(?:station|node|stop|point)?(?:id|code|number)?"
-_FROM = re.compile(_END.format("from|origin|orig|source|src|start|input|von|de|depart|origine|origen|desde|van|i|a"))
-_TO = re.compile(_END.format("to|destination|dest|target|dst|end|nach|ziel|vers|arrivee|destino|hasta|naar|j|a|b"))
+_FROM = re.compile(_END.format("from|origin|orig|source|src|start|input|von|de|depart|origine|origen|desde|van|i"))
+_TO = re.compile(_END.format("to|destination|dest|target|dst|end|nach|ziel|vers|arrivee|destino|hasta|naar|j|a"))
 _DISTANCE = re.compile("dist|length|entfernung|strecke|longueur|afstand")
 _DURATION = re.compile("time|durat|duree|temps|dauer|zeit|tiempo|duracion|tijd")
+_MOST_COLUMNS = 20
 
 
 class Measure(NamedTuple):
@@ -38,7 +39,9 @@ def end_columns(headers: Sequence[Any]) -> tuple[int, int] | None:
     names = [cells.simplified(header) for header in headers]
     origin = next((k for k, name in enumerate(names) if _FROM.fullmatch(name)), None)
     destination = next((k for k, name in enumerate(names) if _TO.fullmatch(name) and k != origin), None)
-    return None if origin is None or destination is None or len(names) < 3 else (origin, destination)
+    return (
+        None if origin is None or destination is None or not 3 <= len(names) <= _MOST_COLUMNS else (origin, destination)
+    )
 
 
 def read_leg_list(headers: list[str], rows: Iterable[Row], ends: tuple[int, int], mark: str | None) -> LegList:
@@ -47,7 +50,7 @@ def read_leg_list(headers: list[str], rows: Iterable[Row], ends: tuple[int, int]
     places: dict[str, int] = {}
     legs: dict[tuple[int, ...], list[float | None]] = {}
     for number, row in rows:
-        if row == headers:
+        if row == headers or (cells.says_total(row[0]) and row[0] not in places and all(map(cells.is_blank, row[1:2]))):
             continue
         row = row + [None] * (len(headers) - len(row))
         labels = [cells.as_text(row[k]) for k in ends]

@@ -55,8 +55,8 @@ def _text_list(text: str, decimal: str | None) -> LegList | None:
         return None
     (start, headers), body = top[0], [row for _, row in top[1:]]
     ends = end_columns(headers)
-    if ends is not None and any(row[0] == headers[ends[1]] for row in body):
-        return None  # a matrix whose stations are called A and B
+    if ends is not None and cells.simplified(headers[ends[1]]) in {cells.simplified(row[0]) for row in body}:
+        return None  # a matrix with a station called A or End
     if ends is None:
         # Three columns are no matrix if they go on for more rows than one could have, and name places again.
         if {len(row) for _, row in top} != {3} or len(body) <= len({row[0] for row in body}) or len(top) < 5:

@@ -10,6 +10,12 @@ from gpu_psmsbr.readers.cells import is_blank
 
 _CLOCK = re.compile(r"(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})[,T ]*(.*)")
+_NAMED_MONTH = re.compile(
+    r"(?:(?P<day>\d\d?)[ -](?P<after>[A-Za-z]{3,9})\.?|(?P<before>[A-Za-z]{3,9})\.? (?P<late_day>\d\d?),?)"
+    r"[ -](?P<year>\d{4}),? ?(?P<rest>.*)"
+)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_SPREADSHEET_EPOCH_DAYS = 25569  # its number for 1 January 1970
 _EARLIEST_POSIX = 10**8  # feeds write 0, 1 or 86400 for "never"
 
 
@@ -19,6 +25,11 @@ def as_moment(cell: Any, *, day_first: bool = True) -> float | None:
         return None
     text = str(cell)[:60].strip()
     with suppress(ValueError, OverflowError):
+        if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text):
+            return round((float(text.replace(",", ".")) - _SPREADSHEET_EPOCH_DAYS) * 86400)
+        if named := _NAMED_MONTH.fullmatch(text):
+            month = _MONTHS.index((named["after"] or named["before"])[:3].lower()) + 1
+            text = f"{named['year']}/{month}/{named['day'] or named['late_day']} {named['rest']}"
         if isinstance(cell, Real) or re.fullmatch(r"\d{9,}(\.\d+)?", text):
             if re.fullmatch(r"20\d{10}(\d\d)?", text):
                 return as_moment(f"{text[:8]}T{text[8:]}")

@@ -182,6 +182,8 @@ COSTS_ONLY = {
     "list": csv_text([["von", "nach", "Kosten"], *LIST], delimiter=";"),
     "list with no header": csv_text(LIST),
     "list with no diagonal": csv_text([["i", "j", "d"], *(leg for leg in LIST if leg[2])]),
+    "list with a total": csv_text([["from", "to", "cost"], *LIST, ["Total", "", 9]]),
+    "remarks on the right": csv_text([["", *IDS, "Remark"], *([row[0], *row[2:], "checked"] for row in NAMED)]),
     "names after the IDs": csv_text([["id", "name", *IDS], *NAMED]),
     "names before the IDs": csv_text([["name", "id", *IDS], *([row[1], row[0], *row[2:]] for row in NAMED)]),
     "totals on both sides": csv_text(
@@ -246,3 +248,9 @@ def test_station_far_from_its_road_is_matched_with_a_warning(file):
     for reply in (shuffled, osrm(in_park)):
         instance = load(TOWN, matrix=file(reply))
         assert instance.matrix.tolist() == METRES.tolist() and warned(instance, "from the waypoint")
+
+
+def test_matrix_whose_labels_could_head_a_list(file):
+    stations = [station | {"id": id_} for station, id_ in zip(TOWN, "AIJrs", strict=True)]
+    rows = [["from", "depot", *"aijrs"], *([id_, *row] for id_, row in zip(["depot", *"AIJrs"], METRES, strict=True))]
+    assert load(stations, matrix=file(csv_text(rows))).matrix.tolist() == METRES.tolist()
