@@ -10,25 +10,25 @@ from gpu_psmsbr.bound.demand import Demand
 from gpu_psmsbr.bound.network import Links
 
 
-class Cuts(NamedTuple):
+class CutSets(NamedTuple):
     """`members` has a row a set and a column a node; `crossings` is the fewest legs across each border."""
 
     members: csr_array
     crossings: np.ndarray
 
     @classmethod
-    def around(cls, sets: Sequence[Sequence[int]], demand: Demand) -> "Cuts":
+    def around(cls, sets: Sequence[Sequence[int]], demand: Demand) -> "CutSets":
         starts = np.cumsum([0, *map(len, sets)])
         nodes = np.fromiter((node for members in sets for node in members), np.int64)
         members = csr_array((np.ones_like(nodes), nodes, starts), shape=(len(sets), len(demand.surplus)))
         counts = zip((members @ demand.surplus).tolist(), (members @ demand.required).tolist(), strict=True)
         return cls(members.astype(float), np.array([demand.crossings(*count) for count in counts], float))
 
-    def take(self, chosen: np.ndarray) -> "Cuts":
-        return Cuts(self.members[np.flatnonzero(chosen)], self.crossings[chosen])
+    def take(self, chosen: np.ndarray) -> "CutSets":
+        return CutSets(self.members[np.flatnonzero(chosen)], self.crossings[chosen])
 
-    def joined(self, others: "Cuts") -> "Cuts":
-        return Cuts(csr_array(vstack([self.members, others.members])), np.r_[self.crossings, others.crossings])
+    def joined(self, others: "CutSets") -> "CutSets":
+        return CutSets(csr_array(vstack([self.members, others.members])), np.r_[self.crossings, others.crossings])
 
     def crossed_by(self, links: Links) -> csr_array:
         """A row a set and a column a link: 1 where the link has just one end in the set."""

@@ -17,3 +17,8 @@ class Deadline:
     def check(self) -> None:
         if self.seconds_left() <= 0:
             raise OutOfTimeError
+
+    def allowance(self, reserve: float) -> float:
+        """The seconds for a step that must end `reserve` seconds early."""
+        self.check()
+        return max(self.seconds_left() - reserve, 0)

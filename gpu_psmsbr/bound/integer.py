@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 
-import highspy
 import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
-from gpu_psmsbr.bound import highs
-from gpu_psmsbr.bound.cuts import Cuts, incidence
+from gpu_psmsbr.bound.cuts import CutSets, incidence
 from gpu_psmsbr.bound.deadline import Deadline
 from gpu_psmsbr.bound.demand import Demand
 from gpu_psmsbr.bound.network import BOTTLENECK_COST, Network
 from gpu_psmsbr.bound.pricing import Proof, Shortlist, shortlist
 from gpu_psmsbr.bound.separation import Separator
+from gpu_psmsbr.support import highs
 
 _FIRST_LINKS_A_NODE = 6
 _FIRST_RISE = 0.1  # of the ceiling above the linear bound
@@ -23,7 +22,13 @@ _NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
 
 
 def integer_bounds(
-    network: Network, demand: Demand, proof: Proof, cuts: Cuts, separator: Separator, known: float, deadline: Deadline
+    network: Network,
+    demand: Demand,
+    proof: Proof,
+    cuts: CutSets,
+    separator: Separator,
+    known: float,
+    deadline: Deadline,
 ) -> Iterator[float]:
     """Bounds, until the relaxation is solved or they meet the `known` cost of a route."""
     count = _FIRST_LINKS_A_NODE * network.size * (1 if network.symmetric else 2)
@@ -31,7 +36,7 @@ def integer_bounds(
     while True:
         links, _, ceiling = chosen = shortlist(proof, network, count, min(known, proof.bound + rise))
         model = _model(network, demand, chosen, cuts)
-        status = highs.run(model, deadline, reserve=0.02 * deadline.seconds_left())
+        status = highs.run(model, deadline.allowance(reserve=0.02 * deadline.seconds_left()))
         if status == highs.Status.kInfeasible:
             bound = ceiling
         elif status in (highs.Status.kOptimal, highs.Status.kTimeLimit):
@@ -50,7 +55,7 @@ def integer_bounds(
         cuts = cuts.joined(broken)
 
 
-def _model(network: Network, demand: Demand, chosen: Shortlist, cuts: Cuts) -> highspy.Highs:
+def _model(network: Network, demand: Demand, chosen: Shortlist, cuts: CutSets) -> highs.Model:
     links, most_uses, ceiling = chosen
     size, count = network.size, len(links.tails)
     ends, each = incidence(links, size), eye_array(count, format="csr")
@@ -88,6 +93,5 @@ def _model(network: Network, demand: Demand, chosen: Shortlist, cuts: Cuts) -> h
     highs.add_rows(model, entries, least, most)
     # HiGHS is much quicker on whole numbers of a small range.
     model.changeColsBounds(count, np.arange(count), np.zeros(count), np.where(most_uses > 1e4, np.inf, most_uses))
-    whole = np.arange(len(costs) - count)
-    model.changeColsIntegrality(len(whole), whole, np.full(len(whole), int(highspy.HighsVarType.kInteger), np.uint8))
+    highs.make_whole(model, np.arange(len(costs) - count))
     return model

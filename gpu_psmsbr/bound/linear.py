@@ -6,13 +6,13 @@ from time import perf_counter
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from gpu_psmsbr.bound import highs
-from gpu_psmsbr.bound.cuts import Cuts, incidence
+from gpu_psmsbr.bound.cuts import CutSets, incidence
 from gpu_psmsbr.bound.deadline import Deadline, OutOfTimeError
 from gpu_psmsbr.bound.demand import Demand
 from gpu_psmsbr.bound.network import Links, Network
-from gpu_psmsbr.bound.pricing import Prices, Proof, prove
+from gpu_psmsbr.bound.pricing import DualPrices, Proof, prove
 from gpu_psmsbr.bound.separation import Separator
+from gpu_psmsbr.support import highs
 
 _DEVEX = 1  # needs no costly restart when rows are added
 _IDLE_ROUNDS = 3  # after which a slack cut is dropped
@@ -36,16 +36,16 @@ class LinearModel:
         highs.add_rows(self._model, csr_array((len(balance), 0)), balance, balance)
         self._first_cut = len(balance)
         self._links = Links(np.zeros(0, np.int64), np.zeros(0, np.int64))
-        self.cuts = Cuts.around([], demand)
+        self.cuts = CutSets.around([], demand)
         self._idle = np.zeros(0, np.int64)
         self._add_links(network.first_links)
-        self._add_cuts(Cuts.around(np.flatnonzero(demand.required)[:, None].tolist(), demand))
+        self._add_cuts(CutSets.around(np.flatnonzero(demand.required)[:, None].tolist(), demand))
 
     def proofs(self, separator: Separator) -> Iterator[Proof]:
         """A proof after each solve, until more links and cuts stop helping."""
         pricing_seconds, record, stalled = 0.0, 0.0, 0
         while True:
-            status = highs.run(self._model, self._deadline, reserve=1.5 * pricing_seconds)
+            status = highs.run(self._model, self._deadline.allowance(reserve=1.5 * pricing_seconds))
             solution = self._model.getSolution()
             if not solution.dual_valid:
                 return
@@ -71,10 +71,10 @@ class LinearModel:
                     self._add_cuts(separator.violated(self._links, uses, prices.bikes))
             self._add_links(links)
 
-    def _prices(self, duals: np.ndarray) -> Prices:
+    def _prices(self, duals: np.ndarray) -> DualPrices:
         size, tolls = self._network.size, duals[self._first_cut :]
         trucks = np.zeros(size) if self._network.symmetric else duals[size : 2 * size]
-        return Prices(self.cuts.take(tolls > 0), tolls[tolls > 0], duals[:size], trucks)
+        return DualPrices(self.cuts.take(tolls > 0), tolls[tolls > 0], duals[:size], trucks)
 
     def _add_links(self, links: Links) -> None:
         self._deadline.check()
@@ -85,7 +85,7 @@ class LinearModel:
         highs.add_columns(self._model, vstack([*balance, self.cuts.crossed_by(both)]), self._network.costs(both))
         self._links = Links(np.r_[self._links.tails, links.tails], np.r_[self._links.heads, links.heads])
 
-    def _add_cuts(self, cuts: Cuts) -> None:
+    def _add_cuts(self, cuts: CutSets) -> None:
         self._deadline.check()
         highs.add_rows(self._model, cuts.crossed_by(_twice(self._links)), cuts.crossings, np.inf)
         self.cuts = self.cuts.joined(cuts)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.bound.cuts import Cuts
+from gpu_psmsbr.bound.cuts import CutSets
 from gpu_psmsbr.bound.demand import Demand
 from gpu_psmsbr.bound.network import Links, Network, cheapest_in_rows
 
@@ -13,10 +13,10 @@ _FREE_LEG = 1e-3  # no shrinking of the prices could bring the charge on so chea
 _LINKS_A_NODE = 3
 
 
-class Prices(NamedTuple):
+class DualPrices(NamedTuple):
     """Dual values: a toll, at least 0, for crossing each of `cuts`, and two potentials by node."""
 
-    cuts: Cuts
+    cuts: CutSets
     tolls: np.ndarray
     bikes: np.ndarray  # for half a truckload
     trucks: np.ndarray
@@ -27,7 +27,7 @@ class Proof(NamedTuple):
 
     bound: float
     hoped: float
-    prices: Prices
+    prices: DualPrices
     shrink: float
     overcharged: Links
 
@@ -40,7 +40,7 @@ class Shortlist(NamedTuple):
     ceiling: float
 
 
-def prove(prices: Prices, network: Network, demand: Demand) -> Proof:
+def prove(prices: DualPrices, network: Network, demand: Demand) -> Proof:
     """Every route is charged at least `hoped`; shrink the prices until no leg is charged more than it costs."""
     hoped = (prices.tolls * prices.cuts.crossings).sum()
     hoped += (prices.bikes * demand.surplus).sum() * 2 / demand.truck_capacity
@@ -76,7 +76,7 @@ def shortlist(proof: Proof, network: Network, count: int, ceiling: float) -> Sho
     return Shortlist(links, np.floor(most_uses + 1e-6), ceiling)
 
 
-def _charge_blocks(prices: Prices, network: Network) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+def _charge_blocks(prices: DualPrices, network: Network) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
     """Blocks of rows, with the cost of each leg and what the prices charge for it."""
     members = prices.cuts.members
     tolls_round = members.T.multiply(prices.tolls).tocsr()  # a row a node

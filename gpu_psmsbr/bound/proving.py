@@ -12,6 +12,8 @@ from gpu_psmsbr.bound.demand import Demand
 from gpu_psmsbr.bound.moats import moat_bounds
 from gpu_psmsbr.bound.network import row_blocks
 from gpu_psmsbr.model import validation
+from gpu_psmsbr.model.checker import check
+from gpu_psmsbr.model.full_service import only_for_full_service
 from gpu_psmsbr.model.instance import Instance, require_instance
 from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.support.errors import InputError
@@ -37,23 +39,16 @@ def with_lower_bound(plan: Plan, time_limit: float = 10) -> Plan:
     if plan.instance is None:
         raise InputError("the plan does not know its instance: pass that to read_plan or Plan.from_dict")
     require_bound_applies(plan.instance)
+    if violations := check(plan.instance, replace(plan, lower_bound=None)):
+        raise InputError(f"the plan is not valid for its instance, so it has no gap: {violations[0]}")
     return replace(plan, lower_bound=_best_bound(plan.instance, plan.cost, deadline))
 
 
 def require_bound_applies(instance: Instance) -> None:
-    """Raise `InputError`, with the reason, unless one truck with no shift brings every station to its target."""
+    """Raise `InputError`, with the reason, unless the instance is the problem that the relaxations relax."""
     require_instance(instance)
-    if instance.is_full_service:
-        return
-    if instance.trucks > 1:
-        reason = f"there are {instance.trucks} trucks"
-    elif instance.shift_seconds is not None:
-        reason = "the truck has a shift"
-    else:
-        reason = f"the depot lacks the stock or room for {instance.unavoidable_unmet:,} of the bikes"
-    raise InputError(
-        f"the lower bound does not apply: it is for one truck that brings every station to its target, but {reason}"
-    )
+    if not instance.is_full_service:
+        raise InputError(f"the lower bound does not apply: it {only_for_full_service(instance)}")
 
 
 def _best_bound(instance: Instance, known: float, deadline: Deadline) -> int | float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_psmsbr.bound.cuts import Cuts
+from gpu_psmsbr.bound.cuts import CutSets
 from gpu_psmsbr.bound.deadline import Deadline
 from gpu_psmsbr.bound.demand import Demand
 from gpu_psmsbr.bound.network import Links
@@ -23,8 +23,8 @@ class Separator:
         self._surplus, self._required = demand.surplus.tolist(), demand.required.tolist()
         self._random = random.Random(0)
 
-    def violated(self, links: Links, uses: np.ndarray, bike_prices: np.ndarray | None = None) -> Cuts:
-        """Cuts that driving each link `uses` times breaks. Each call searches differently.
+    def violated(self, links: Links, uses: np.ndarray, bike_prices: np.ndarray | None = None) -> CutSets:
+        """CutSets that driving each link `uses` times breaks. Each call searches differently.
 
         Trucks run full across the contours of `bike_prices`, so rounding up is likely to bite there.
         """
@@ -42,7 +42,7 @@ class Separator:
             item for rank in ranks for item in self._merged(links.take(np.lexsort((-uses, rank))), neighbours, degrees)
         ]
         found += [item for seed in range(len(degrees)) for item in self._grown(seed, neighbours, degrees)]
-        return Cuts.around(self._varied(found), self._demand)
+        return CutSets.around(self._varied(found), self._demand)
 
     def _merged(self, links: Links, neighbours: list[dict[int, float]], degrees: list[float]) -> Iterator[Found]:
         """Join the two ends of each link in turn, and try every cluster on the way."""

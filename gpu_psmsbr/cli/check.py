@@ -18,5 +18,6 @@ def run(args: argparse.Namespace) -> int:
     instance = read_source(args)
     plan = read_plan(args.plan, instance)
     violations = check(instance, plan)
-    print("\n".join(violations) or f"The plan is valid: cost {plan.cost}, {plan.unmet} bikes off target.")
+    penalty = "" if plan.penalty is None else f", penalty {plan.penalty:.10g}"
+    print("\n".join(violations) or f"The plan is valid: cost {plan.cost}, {plan.unmet} bikes off target{penalty}.")
     return 1 if violations else 0

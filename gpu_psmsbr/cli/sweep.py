@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, dest, metavar, kind, text in (
         ("--seeds", "seeds", "N", _whole_numbers, "a run for each (default 0)"),
         ("--truck-capacity", "truck_capacity", "N", _whole_numbers, "bikes that a truck holds"),
-        ("--trucks", "trucks", "N", _whole_numbers, "number of trucks (default 1)"),
+        ("--trucks", "trucks", "N", _whole_numbers, "number of trucks (default 1); of a fleet, the first so many"),
         ("--shift", "shift_seconds", "MINUTES", _list_of(minutes), "longest time that a truck may be out"),
         ("--algorithm", "algorithm", "NAME", _list_of(str.strip), "anneal (default) or paper"),
         ("--time-limit", "time_limit", "SECONDS", _list_of(number), "for each run"),

@@ -33,9 +33,13 @@ def beyond_full_service(instance: "Instance") -> list[str]:
     return [feature for feature, is_present in features.items() if is_present]
 
 
+def only_for_full_service(instance: "Instance") -> str:
+    return (
+        "is for one truck, with no shift, that can bring every station to an exact target; "
+        f"this instance has {', and '.join(beyond_full_service(instance))}"
+    )
+
+
 def require_full_service(instance: "Instance", subject: str) -> None:
     if not instance.is_full_service:
-        raise InputError(
-            f"{subject} is for one truck, with no shift, that can bring every station to an exact target; "
-            f"this instance has {', and '.join(beyond_full_service(instance))}"
-        )
+        raise InputError(f"{subject} {only_for_full_service(instance)}")

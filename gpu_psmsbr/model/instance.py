@@ -16,6 +16,8 @@ from gpu_psmsbr.model.full_service import beyond_full_service
 from gpu_psmsbr.model.geometry import great_circle_metres, median_lat_lon, planar_distance
 from gpu_psmsbr.model.penalty import PenaltyCurves, StockRange, checked_goals
 from gpu_psmsbr.model.plausibility import can_be_metres
+from gpu_psmsbr.model.ranking import OBJECTIVES as OBJECTIVES
+from gpu_psmsbr.model.ranking import Ranking
 from gpu_psmsbr.model.truck import Location, ResolvedTruck, Truck, checked_trucks, resolve_truck
 from gpu_psmsbr.model.validation import unless_none
 from gpu_psmsbr.model.waypoints import checked_travel
@@ -24,7 +26,6 @@ from gpu_psmsbr.support.limits import MAX_STATIONS, MAX_STOPS
 
 DEFAULT_SPEED_KMH = 18
 _UNIT_A_SECOND_KMH = 3.6  # no truck is this slow: such a speed converts costs in another unit, on purpose
-OBJECTIVES = ("driving", "makespan")
 STATION_GOALS = ("target_min", "target_max", "priority", "penalty", "must_visit")
 FORMAT_2_SETTINGS = ("max_visits", "objective", "start_time", "penalty_worth", "penalty_unit")
 
@@ -217,12 +218,12 @@ class Instance:
         total = float(self.curves.at(np.arange(1, len(self.ids) + 1), final_stocks).sum())
         return int(total) if self.curves.is_whole else total
 
+    @cached_property
+    def ranking(self) -> Ranking:
+        return Ranking(self.trucks, self.has_shift, self.objective, self.penalty_worth, self.speed_kmh / 3.6)
+
     def rank(self, penalty: float, makespan: float, cost: float) -> tuple[float, float, float]:
-        """What the search minimises, in order. `makespan` is in seconds until the last truck is done."""
-        if self.penalty_worth is None:
-            return penalty, makespan if self.minimises_makespan else 0, cost
-        effort = makespan * self.trucks * self.speed_kmh / 3.6 if self.minimises_makespan else cost
-        return penalty * self.penalty_worth + effort, 0, cost
+        return self.ranking.rank(penalty, makespan, cost)
 
     @property
     def has_shift(self) -> bool:
@@ -241,7 +242,7 @@ class Instance:
 
     @property
     def minimises_makespan(self) -> bool:
-        return self.objective == "makespan" or (self.objective is None and self.trucks > 1 and not self.has_shift)
+        return self.ranking.minimises_makespan
 
     @property
     def format(self) -> int:

@@ -15,8 +15,8 @@ from typing import Any
 from gpu_psmsbr.solving.backends import choose_backend
 from gpu_psmsbr.support.errors import BackendError, InputError
 from gpu_psmsbr.support.extras import require
-from gpu_psmsbr.sweeps.dispatch import Worker, WorkerLostError
-from gpu_psmsbr.sweeps.runs import Cities, Outcome, Run, reason, solve_runs
+from gpu_psmsbr.sweeps.dispatch import Worker, WorkerLostError, WorkerPausedError
+from gpu_psmsbr.sweeps.runs import Cities, Outcome, SweepRun, reason, solve_runs
 
 _ROLL_CALL_SECONDS = 1
 
@@ -44,7 +44,7 @@ class ClusterPool:
         if time.monotonic() - self._called_at > _ROLL_CALL_SECONDS:
             self._call_roll()
             self._called_at = time.monotonic()
-        return [worker for worker in self._workers.values() if not worker.is_suspect]
+        return [worker for worker in self._workers.values() if not worker.is_suspect and not worker.is_paused]
 
     def close(self) -> None:
         for worker in self._workers.values():
@@ -58,19 +58,27 @@ class ClusterPool:
             if self._client.status != "running":
                 raise OSError("the connection is closed")
             present = self._client.nthreads()
+            paused = self._client.run_on_scheduler(_paused_workers)
             newcomers = present.keys() - self._workers.keys() - self._unfit.keys()
             self._admit({address: present[address] for address in sorted(newcomers)})
         except (OSError, CancelledError) as error:
             raise BackendError(f"lost the Dask scheduler ({error}); the same command goes on from here") from error
         for address in self._workers.keys() - present.keys():
             self._workers.pop(address).abandon()
-        for worker in self._workers.values():
-            worker.is_suspect = False
+        for address, worker in self._workers.items():
+            worker.is_suspect, worker.is_paused = False, address in paused
+            if worker.is_paused:
+                worker.take_back(but=paused[address])
         if present and present.keys() <= self._unfit.keys():
             raise BackendError(f"no Dask worker can run this sweep: {self._unfit[min(present)]}")
-        if not self._workers and not self._is_waiting:
-            self._tell("waiting for a Dask worker to join")
-        self._is_waiting = not self._workers
+        is_idle = all(worker.is_paused for worker in self._workers.values())
+        if is_idle and not self._is_waiting:
+            self._tell(
+                "every Dask worker is paused, as happens when memory is short"
+                if self._workers
+                else "waiting for a Dask worker to join"
+            )
+        self._is_waiting = is_idle
 
     def _admit(self, threads: dict[str, int]) -> None:
         if not threads:
@@ -91,13 +99,13 @@ class _DaskWorker:
         self.backend = backend
         self.slots = threads if backend == "cpu" else 1
         self.can_queue = backend == "cpu"
-        self.is_suspect = False
+        self.is_suspect = self.is_paused = False
         self._client = client
         self._address = address
         self._cities: dict[int, Any] = {}
         self._running: dict[Future[list[Outcome]], Any] = {}
 
-    def start(self, runs: Sequence[Run], cities: Cities) -> Future[list[Outcome]]:
+    def start(self, runs: Sequence[SweepRun], cities: Cities) -> Future[list[Outcome]]:
         result: Future[list[Outcome]] = Future()
         try:
             # A partial, so that Dask does not look for keys and tasks inside the runs.
@@ -115,6 +123,15 @@ class _DaskWorker:
         for result, task in self._running.copy().items():
             self._lose(result, None)
             task.release()
+
+    def take_back(self, but: Sequence[str]) -> None:
+        """A paused worker finishes the tasks that it has begun, and starts no other."""
+        for result, task in self._running.copy().items():
+            if task.key not in but and not task.done():
+                self._running.pop(result, None)
+                with suppress(InvalidStateError):
+                    result.set_exception(WorkerPausedError())
+                task.release()
 
     def _copies(self, cities: Cities) -> list[Any]:
         # Runs come in the order of their cities, so earlier ones are done with.
@@ -145,5 +162,11 @@ class _DaskWorker:
             result.set_exception(WorkerLostError(f"{self._address}: {reason(error) if error else 'it left'}"))
 
 
-def _solve_there(runs: Sequence[Run], numbers: list[int], backend: str, *cities: Any) -> list[Outcome]:
+def _paused_workers(dask_scheduler: Any) -> dict[str, list[str]]:
+    """On the scheduler: the workers that take no work at present, each with the tasks that it is executing."""
+    paused = (worker for worker in dask_scheduler.workers.values() if worker not in dask_scheduler.running)
+    return {worker.address: [task.key for task in worker.executing] for worker in paused}
+
+
+def _solve_there(runs: Sequence[SweepRun], numbers: list[int], backend: str, *cities: Any) -> list[Outcome]:
     return solve_runs(runs, dict(zip(numbers, cities, strict=True)), backend, 1)

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.plan import Plan
-from gpu_psmsbr.sweeps.runs import Cities, Outcome, Run
+from gpu_psmsbr.sweeps.runs import Cities, Outcome, SweepRun
 
 BATCH_SIZES = {"cpu": 1, "cuda": 128}  # 128 runs of 8 rows keep a large GPU busy
 _MOST_BATCH_BYTES = 2**30  # of cities read for one round of batches
@@ -19,11 +19,15 @@ _MOST_LOSSES = 3  # after which it is the run that kills its workers
 _POLL_SECONDS = 0.5
 _QUICK_RUN_SECONDS = 1
 
-Task = tuple[Run, Instance]
+Task = tuple[SweepRun, Instance]
 
 
 class WorkerLostError(Exception):
     """The worker ended before its batch did."""
+
+
+class WorkerPausedError(Exception):
+    """The worker will not start its batch for now, which is no fault of the runs."""
 
 
 class Worker(Protocol):
@@ -31,7 +35,7 @@ class Worker(Protocol):
     backend: str
     can_queue: bool  # whether further batches can wait their turn there
 
-    def start(self, runs: Sequence[Run], cities: Cities) -> Future[list[Outcome]]:
+    def start(self, runs: Sequence[SweepRun], cities: Cities) -> Future[list[Outcome]]:
         """`cities` holds those that the runs need; the worker sends on only the ones that it has not yet."""
 
 
@@ -49,7 +53,7 @@ class _Batch(NamedTuple):
     losses: int = 0
 
 
-def dispatch(tasks: Iterator[Task], pool: Pool) -> Iterator[tuple[Run, Outcome]]:
+def dispatch(tasks: Iterator[Task], pool: Pool) -> Iterator[tuple[SweepRun, Outcome]]:
     """Each run with its outcome, as it ends."""
     running: dict[Future[list[Outcome]], _Batch] = {}
     retries: deque[_Batch] = deque()
@@ -70,6 +74,9 @@ def dispatch(tasks: Iterator[Task], pool: Pool) -> Iterator[tuple[Run, Outcome]]
             batch = running.pop(future)
             try:
                 outcomes = future.result()
+            except WorkerPausedError:
+                retries.append(batch)
+                continue
             except WorkerLostError as error:
                 if batch.losses + 1 < _MOST_LOSSES:
                     retries.extend(_to_retry(batch))
@@ -92,6 +99,9 @@ class _Queue:
         self._next = self._next or next(self._tasks, None)
         return self._next is not None
 
+    def next_city(self) -> int | None:
+        return self._next[0].city if self and self._next else None
+
     def pop(self) -> Task:
         task, self._next = self._next, None
         return task or next(self._tasks)
@@ -113,7 +123,8 @@ def _deal(fresh: _Queue, idle: list[Worker]) -> list[_Batch]:
     city_bytes: dict[int, int] = {}
     for size in range(max(BATCH_SIZES.values())):
         hungry = [batch for batch in batches if size < BATCH_SIZES[batch.worker.backend]]
-        if not hungry or sum(city_bytes.values()) > _MOST_BATCH_BYTES:
+        is_full = sum(city_bytes.values()) > _MOST_BATCH_BYTES
+        if not hungry or (is_full and fresh.next_city() not in city_bytes):
             break
         for batch in hungry:
             if fresh:

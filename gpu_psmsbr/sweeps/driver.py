@@ -21,7 +21,7 @@ from gpu_psmsbr.sweeps.local import LocalPool
 from gpu_psmsbr.sweeps.plot import plot_png
 from gpu_psmsbr.sweeps.progress import ProgressBar
 from gpu_psmsbr.sweeps.sources import Sources
-from gpu_psmsbr.sweeps.summary import Tally, write_summary
+from gpu_psmsbr.sweeps.summary import SettingTotals, write_summary
 from gpu_psmsbr.sweeps.table import table
 
 
@@ -84,11 +84,11 @@ def sweep(
                 ledger.settle(run, outcome)
         except BaseException:
             with suppress(InputError):  # the disk may be the very trouble
-                write_summary(folder.summary, ledger.records())
+                write_summary(folder.summary, ledger.records(), ledger.has_penalties)
             raise
-    tallies = write_summary(folder.summary, ledger.records())
-    plot = _write_plot(folder.plot, tallies, grid, bar)
-    return SweepResult(ledger.solved, ledger.reused, ledger.failed, table(tallies, grid.swept), folder.summary, plot)
+    all_totals = write_summary(folder.summary, ledger.records(), ledger.has_penalties)
+    plot = _write_plot(folder.plot, all_totals, grid, bar)
+    return SweepResult(ledger.solved, ledger.reused, ledger.failed, table(all_totals, grid.swept), folder.summary, plot)
 
 
 def _pool(scheduler: Any, backend: str, threads: int | None, runs: int, bar: ProgressBar) -> Pool:
@@ -101,10 +101,10 @@ def _pool(scheduler: Any, backend: str, threads: int | None, runs: int, bar: Pro
     return ClusterPool(scheduler, backend, bar.tell)
 
 
-def _write_plot(path: Path, tallies: list[Tally], grid: Grid, bar: ProgressBar) -> Path | None:
+def _write_plot(path: Path, all_totals: list[SettingTotals], grid: Grid, bar: ProgressBar) -> Path | None:
     try:
-        if any(tally.finished for tally in tallies):
-            write_atomically(path, plot_png(tallies, grid.swept))
+        if any(totals.finished for totals in all_totals):
+            write_atomically(path, plot_png(all_totals, grid.swept))
             return path
     except MissingExtraError as error:
         bar.tell(f"{error}; the same command then draws it without solving again")

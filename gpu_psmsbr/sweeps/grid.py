@@ -10,6 +10,7 @@ import numpy as np
 
 from gpu_psmsbr.model import validation
 from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.ranking import Ranking
 from gpu_psmsbr.solving.settings import Settings
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_BIKES, MAX_SWEEP_RUNS, MAX_TRUCKS
@@ -36,8 +37,16 @@ class Setting(NamedTuple):
         return self._replace(**{name: getattr(self, name) or getattr(city, name) for name in FLEET_SETTINGS})
 
     def applied_to(self, city: Instance) -> Instance:
-        """For a setting that `city` has completed."""
-        return replace(city, **self.values(FLEET_SETTINGS))
+        """For a setting that `city` has completed. Of a fleet, the first `trucks` go out."""
+        if city.fleet and (self.trucks or 0) > len(city.fleet):
+            raise InputError(f"{self.trucks} trucks are asked for, but the fleet lists only {len(city.fleet)}")
+        return replace(city, **self.values(FLEET_SETTINGS), fleet=city.fleet and list(city.fleet[: self.trucks]))
+
+    def ranking_on(self, city: Instance) -> Ranking:
+        """That of `applied_to(city)`, without making that instance."""
+        trucks = self.trucks or city.trucks
+        shifts = [self.shift_seconds, *(truck.shift_seconds for truck in (city.fleet or ())[:trucks])]
+        return city.ranking._replace(trucks=trucks, has_shift=any(shifts))
 
 
 @dataclass(frozen=True)
@@ -60,6 +69,12 @@ class Grid:
     def swept(self) -> list[str]:
         """The settings that have several values."""
         return [name for name, values in self.axes.items() if len(values) > 1]
+
+    def require_effect_on(self, city: Instance) -> None:
+        """A truck's own capacity and shift outrank the instance's, so sweeping those might change nothing."""
+        for name, own in (("truck_capacity", "capacity"), ("shift_seconds", "shift_seconds")):
+            if name in self.swept and city.fleet and all(getattr(truck, own) for truck in city.fleet):
+                raise InputError(f"{name} has several values, but every truck of the fleet has its own {own}")
 
     def settings(self) -> Iterator[Setting]:
         return map(Setting._make, product(*self.axes.values()))

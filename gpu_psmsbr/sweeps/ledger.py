@@ -1,18 +1,20 @@
 """Which runs of a sweep are finished, which have failed, and which are still to do."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from gpu_psmsbr.model.checker import check
 from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.plan import Plan
+from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.sweeps.dispatch import Task
 from gpu_psmsbr.sweeps.folder import Folder
 from gpu_psmsbr.sweeps.grid import Grid, Setting
 from gpu_psmsbr.sweeps.naming import plan_name
 from gpu_psmsbr.sweeps.progress import ProgressBar
-from gpu_psmsbr.sweeps.runs import Outcome, Run, reason
+from gpu_psmsbr.sweeps.runs import Outcome, SweepRun, reason
 from gpu_psmsbr.sweeps.sources import Source, Sources
-from gpu_psmsbr.sweeps.summary import Record, Tally
+from gpu_psmsbr.sweeps.summary import Record, SettingTotals
 
 
 class Ledger:
@@ -33,7 +35,7 @@ class Ledger:
                 for setting in source.settings:
                     yield from self._missing_seeds(number, source, city, setting)
 
-    def settle(self, run: Run, outcome: Outcome) -> None:
+    def settle(self, run: SweepRun, outcome: Outcome) -> None:
         if isinstance(outcome, str):
             self._errors[run.name] = outcome
             self.failed += 1
@@ -47,12 +49,17 @@ class Ledger:
         """Every run, in the grid's order."""
         for number, source in enumerate(self._sources):
             for setting in source.settings or self._grid.settings():
-                tally = Tally(number, source.label, setting)
+                totals = SettingTotals(number, source.label, setting, source.rankings.get(setting), source.penalty_name)
                 for seed in self._grid.seeds:
                     name = self._name(source, setting, seed)
                     error = source.error or self._errors.get(name, "")
                     plan = self._folder.load(name) if source.fingerprint and not error else None
-                    yield Record(tally, seed, name, plan, error)
+                    yield Record(totals, seed, name, plan, error)
+
+    @property
+    def has_penalties(self) -> bool:
+        """Whether the plans of any source that has been read state one."""
+        return any(source.format > 1 for source in self._sources)
 
     def _load(self, source: Source) -> Instance | None:
         try:
@@ -72,11 +79,18 @@ class Ledger:
         for seed in self._grid.seeds:
             name = self._name(source, setting, seed)
             plan = self._folder.load(name)
-            if plan and plan.seed == seed and not check(instance(), plan):
+            if plan and plan.seed == seed and _is_valid(instance, plan):
                 self.reused += 1
                 self._progress.skip(1)
             else:
-                yield Run(name, number, setting, seed), city
+                yield SweepRun(name, number, setting, seed), city
 
     def _name(self, source: Source, setting: Setting, seed: int) -> str:
         return plan_name(source.stem, source.fingerprint, setting, self._backend, seed)
+
+
+def _is_valid(instance: Callable[[], Instance], plan: Plan) -> bool:
+    try:
+        return not check(instance(), plan)
+    except InputError:  # the run will fail, and say why
+        return False

@@ -1,21 +1,27 @@
 """The workers of one machine: this process for a GPU or a single core, else a process for each core.
 
-Threads would wait for one another in the search driver's Python. `multiprocessing` would run the user's script
-again in each process, and its workers outlive a parent that is killed.
+Threads would wait for one another in the search driver's Python. The processes are loky's, since those of
+`multiprocessing` would run the user's script again.
 """
 
 import os
-import pickle
-import subprocess
-import sys
+import signal
+import threading
+import time
 from collections.abc import Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
 
+from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.search.common.thread_pool import core_count
 from gpu_psmsbr.solving.backends import choose_backend
 from gpu_psmsbr.sweeps.dispatch import Worker, WorkerLostError
-from gpu_psmsbr.sweeps.runs import Cities, Outcome, Run, solve_runs
+from gpu_psmsbr.sweeps.runs import Cities, Outcome, SweepRun, solve_runs
+
+_ORPHAN_POLL_SECONDS = 0.2
+
+_held_cities: dict[int, Instance] = {}  # in a worker process
 
 
 class LocalPool:
@@ -42,14 +48,14 @@ class _ThisProcess:
         self.backend = backend
         self._threads = threads
 
-    def start(self, runs: Sequence[Run], cities: Cities) -> Future[list[Outcome]]:
+    def start(self, runs: Sequence[SweepRun], cities: Cities) -> Future[list[Outcome]]:
         future: Future[list[Outcome]] = Future()
         future.set_result(solve_runs(runs, cities, self.backend, self._threads))
         return future
 
 
 class _Process:
-    """Starts `serve.py` when it first has work, and again after it has died."""
+    """An executor of its own, since a death fails all the work of an executor. It starts when it first has work."""
 
     slots = 1
     backend = "cpu"
@@ -57,57 +63,56 @@ class _Process:
 
     def __init__(self, threads: int) -> None:
         self._threads = threads
-        self._sender, self._receiver = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
-        self._child: subprocess.Popen[bytes] | None = None
-        self._held: set[int] = set()
+        self._executor: Any = None
+        self._is_broken = False
+        self._sent: set[int] = set()
 
-    def start(self, runs: Sequence[Run], cities: Cities) -> Future[list[Outcome]]:
-        if self._child is None or self._child.poll() is not None:
-            self._child, self._held = _launch(), set()
-        new_cities = {number: city for number, city in cities.items() if number not in self._held}
-        self._held = set(cities)
-        self._sender.submit(_send, self._child, (runs, new_cities, self._threads))
-        return self._receiver.submit(_receive, self._child)
+    def start(self, runs: Sequence[SweepRun], cities: Cities) -> Future[list[Outcome]]:
+        import loky
+
+        if self._executor is None or self._is_broken:
+            self.close()
+            environment = {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")}
+            self._executor = loky.ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=environment)
+            self._is_broken, self._sent = False, set()
+        new_cities = {number: city for number, city in cities.items() if number not in self._sent}
+        self._sent = set(cities)
+        result: Future[list[Outcome]] = Future()
+        try:
+            task = self._executor.submit(_solve_in_worker, runs, new_cities, self._threads)
+        except loky.BrokenProcessPool:  # it died while idle
+            self._is_broken = True
+            return self.start(runs, cities)
+        task.add_done_callback(partial(self._finish, self._executor, result))
+        return result
 
     def close(self) -> None:
-        if self._child is not None:
-            self._child.kill()
-            self._sender.shutdown()
-            self._receiver.shutdown()
-            _reap(self._child)
+        if self._executor is not None:
+            self._executor.shutdown(kill_workers=True)
+
+    def _finish(self, executor: Any, result: Future[list[Outcome]], task: Future[list[Outcome]]) -> None:
+        try:
+            result.set_result(task.result())
+        except Exception as error:
+            self._is_broken |= executor is self._executor
+            result.set_exception(WorkerLostError(" ".join(str(error).split())))
 
 
-def _launch() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "gpu_psmsbr.sweeps.serve"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        start_new_session=True,  # Ctrl-C is for the sweep to act on
-    )
+def _follow(sweep_pid: int) -> None:
+    """Leave Ctrl-C to the sweep, and end when it does, even if it is killed in the middle of a run."""
+
+    def end_with_the_sweep() -> None:
+        while os.getppid() == sweep_pid:
+            time.sleep(_ORPHAN_POLL_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_the_sweep, daemon=True).start()
 
 
-def _send(child: subprocess.Popen[bytes], request: object) -> None:
-    assert child.stdin
-    try:
-        pickle.dump(request, child.stdin, pickle.HIGHEST_PROTOCOL)
-        child.stdin.flush()
-    except Exception:
-        child.kill()  # so that `_receive` reports it
-
-
-def _receive(child: subprocess.Popen[bytes]) -> list[Outcome]:
-    assert child.stdout
-    try:
-        return pickle.load(child.stdout)
-    except (OSError, ValueError, EOFError, pickle.UnpicklingError) as error:
-        status = _reap(child)
-        ending = f"was ended by signal {-status}, perhaps for lack of memory" if status < 0 else f"exited with {status}"
-        raise WorkerLostError(f"the process {ending}") from error
-
-
-def _reap(child: subprocess.Popen[bytes]) -> int:
-    for pipe in filter(None, (child.stdin, child.stdout)):
-        with suppress(OSError):
-            pipe.close()
-    return child.wait()
+def _solve_in_worker(runs: Sequence[SweepRun], new_cities: Cities, threads: int) -> list[Outcome]:
+    """loky renews a process whose memory has grown. That one lacks the city, and so counts as lost."""
+    cities = {run.city: new_cities.get(run.city) or _held_cities[run.city] for run in runs}
+    _held_cities.clear()
+    _held_cities.update(cities)
+    return solve_runs(runs, cities, "cpu", threads)

@@ -6,11 +6,13 @@ This is a stored format: any change here makes every existing sweep folder start
 import hashlib
 import json
 import re
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.instance import FORMAT_2_SETTINGS, STATION_GOALS, Instance
+from gpu_psmsbr.model.truck import Truck
 from gpu_psmsbr.sweeps.grid import Setting
 
 # With the fleet's settings, these are all of an instance but what no plan depends on.
@@ -18,6 +20,8 @@ CITY_FIELDS = (
     "bikes", "target", "capacity", "matrix", "ids", "names", "lat_lon", "x_y", "depot",
     "stop_seconds", "bike_seconds", "durations", "speed_kmh",
 )  # fmt: skip
+# These count only where they are set, so that an instance of format 1 keeps its key.
+FORMAT_2_FIELDS = (*STATION_GOALS, *FORMAT_2_SETTINGS, "fleet")
 _LONGEST_STEM = 40
 
 
@@ -29,8 +33,14 @@ def city_fingerprint(city: Instance) -> str:
         if isinstance(value, np.ndarray):
             digest.update(_canonical([name, value.dtype.kind, *value.shape]))
             digest.update(np.ascontiguousarray(value, value.dtype.newbyteorder("<")).data)
+        elif name == "depot":
+            *place_and_stock, reloads = astuple(value)
+            digest.update(_canonical([name, *place_and_stock, *([] if reloads else ["no reloads"])]))
         else:
-            digest.update(_canonical([name, *list(vars(value).values())[:6]] if name == "depot" else [name, value]))
+            digest.update(_canonical([name, value]))
+    for name in FORMAT_2_FIELDS:
+        if (value := getattr(city, name)) is not None:
+            digest.update(_canonical([name, _plain(value)]))
     return digest.hexdigest()
 
 
@@ -42,6 +52,17 @@ def file_stem(city: Instance) -> str:
 def plan_name(stem: str, fingerprint: str, setting: Setting, backend: str, seed: int) -> str:
     key = hashlib.sha256(_canonical([fingerprint, *setting, backend])).hexdigest()[:16]
     return f"{stem}-t{setting.trucks}-q{setting.truck_capacity}-{key}-s{seed}.json"
+
+
+def _plain(value: Any) -> Any:
+    """As lists, texts and floats."""
+    if isinstance(value, Truck):
+        value = astuple(value)
+    if isinstance(value, np.ndarray):
+        return value.astype(float).tolist()
+    if isinstance(value, tuple):
+        return [_plain(entry) for entry in value]
+    return float(value) if isinstance(value, int) else value
 
 
 def _canonical(values: list[Any]) -> bytes:

@@ -11,7 +11,7 @@ from gpu_psmsbr.support.errors import BackendError, InputError, MissingExtraErro
 from gpu_psmsbr.sweeps.grid import SEARCH_SETTINGS, Setting
 
 
-class Run(NamedTuple):
+class SweepRun(NamedTuple):
     """`city` numbers its source, and `name` is its plan's file name."""
 
     name: str
@@ -24,12 +24,12 @@ Cities = Mapping[int, Instance]
 Outcome = Plan | str  # or why there is none
 
 
-def solve_runs(runs: Sequence[Run], cities: Cities, backend: str, threads: int | None) -> list[Outcome]:
+def solve_runs(runs: Sequence[SweepRun], cities: Cities, backend: str, threads: int | None) -> list[Outcome]:
     """Runs that search alike share a call, and so a GPU's launches."""
-    groups: dict[tuple[object, ...], list[Run]] = {}
+    groups: dict[tuple[object, ...], list[SweepRun]] = {}
     for run in runs:
         groups.setdefault(tuple(run.setting.values(SEARCH_SETTINGS).values()), []).append(run)
-    outcomes: dict[Run, Outcome] = {}
+    outcomes: dict[SweepRun, Outcome] = {}
     for group in groups.values():
         outcomes.update(zip(group, _solve_apart_from_failures(group, cities, backend, threads), strict=True))
     return [outcomes[run] for run in runs]
@@ -41,7 +41,9 @@ def reason(error: Exception) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
-def _solve_apart_from_failures(runs: list[Run], cities: Cities, backend: str, threads: int | None) -> list[Outcome]:
+def _solve_apart_from_failures(
+    runs: list[SweepRun], cities: Cities, backend: str, threads: int | None
+) -> list[Outcome]:
     try:
         return _solve_together(runs, cities, backend, threads)
     except Exception as error:
@@ -51,7 +53,7 @@ def _solve_apart_from_failures(runs: list[Run], cities: Cities, backend: str, th
     return [outcome for half in halves for outcome in _solve_apart_from_failures(half, cities, backend, threads)]
 
 
-def _solve_together(runs: list[Run], cities: Cities, backend: str, threads: int | None) -> list[Outcome]:
+def _solve_together(runs: list[SweepRun], cities: Cities, backend: str, threads: int | None) -> list[Outcome]:
     variants = {(run.city, run.setting) for run in runs}
     instances = {(city, setting): setting.applied_to(cities[city]) for city, setting in variants}
     # Not `solve`, which would turn Ctrl-C into an early plan, to be stored as a finished one.

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from gpu_psmsbr.model.instance import Instance
+from gpu_psmsbr.model.ranking import Ranking
 from gpu_psmsbr.readers import input_files, read
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.records import is_frame
@@ -17,7 +18,10 @@ from gpu_psmsbr.sweeps.naming import city_fingerprint, file_stem
 
 @dataclass
 class Source:
-    """`error` says why it could not be read. The fields after it are filled in once it has been."""
+    """`error` says why it could not be read. The fields after it are filled in once it has been.
+
+    `penalty_name` says what its penalty measures, unless that is bikes off target.
+    """
 
     label: str
     origin: Any
@@ -25,6 +29,9 @@ class Source:
     stem: str = ""
     fingerprint: str = ""
     settings: tuple[Setting, ...] = ()
+    rankings: dict[Setting, Ranking] = field(default_factory=dict)
+    format: int = 1
+    penalty_name: str = ""
 
 
 class Sources:
@@ -51,6 +58,7 @@ class Sources:
 
     def load(self, source: Source) -> Instance:
         city = self._read(source.origin)
+        self._grid.require_effect_on(city)
         fingerprint = city_fingerprint(city)
         stem, copies = file_stem(city), 1
         while (stem, fingerprint) in self._taken:  # twin sources still get a file for each run
@@ -59,17 +67,21 @@ class Sources:
         self._taken.add((stem, fingerprint))
         source.settings = tuple(setting.completed_by(city) for setting in self._grid.settings())
         source.stem, source.fingerprint = stem, fingerprint
-        return city
+        source.rankings = {setting: setting.ranking_on(city) for setting in source.settings}
+        source.format = city.format
+        if city.penalty is not None or city.priority is not None:
+            source.penalty_name = city.penalty_unit or "penalty"
+        return city if city.streets is None else replace(city, streets=None)  # no run draws a map
 
     def _read(self, origin: Any) -> Instance:
         if isinstance(origin, Instance):
             if self._options:
                 raise InputError(f"{', '.join(self._options)}: the options of read do not apply to an Instance")
             return origin
-        # The largest truck is the one least likely to be refused for needing too many stops.
-        capacities = self._grid.axes["truck_capacity"]
-        largest = None if None in capacities else max(capacities)
-        return read(origin, truck_capacity=largest, **self._options)
+        # The largest truck and the longest shift are the least likely to be refused.
+        axes = {name: self._grid.axes[name] for name in ("truck_capacity", "shift_seconds")}
+        largest = {name: None if None in values else max(values) for name, values in axes.items()}
+        return read(origin, **largest, **self._options)
 
 
 def _label(origin: Any, number: int) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpu_psmsbr.model.plan import Plan
+from gpu_psmsbr.model.ranking import Ranking
 from gpu_psmsbr.support.files import write_atomically
 from gpu_psmsbr.sweeps.folder import PLANS
 from gpu_psmsbr.sweeps.grid import Setting
@@ -17,7 +18,8 @@ COLUMNS = (
 )  # fmt: skip
 
 
-class Score(NamedTuple):
+class RunFigures(NamedTuple):
+    penalty: float
     unmet: float
     latest_return: float
     cost: float
@@ -25,67 +27,74 @@ class Score(NamedTuple):
 
 
 @dataclass
-class Tally:
+class SettingTotals:
     """The runs of one setting on one source. `best` and `mean` are None until one has finished."""
 
     source_number: int
     source: str
     setting: Setting
+    ranking: Ranking | None = None
+    penalty_name: str = ""
     finished: int = 0
     failed: int = 0
-    best: Score | None = None
-    _sum: Score = Score(0, 0, 0, 0)  # noqa: RUF009 (a tuple)
+    best: RunFigures | None = None
+    _sum: RunFigures = RunFigures(0, 0, 0, 0, 0)  # noqa: RUF009 (a tuple)
 
     @property
-    def mean(self) -> Score | None:
-        return Score(*(total / self.finished for total in self._sum)) if self.finished else None
+    def mean(self) -> RunFigures | None:
+        return RunFigures(*(total / self.finished for total in self._sum)) if self.finished else None
 
     def add(self, plan: Plan) -> None:
-        score = Score(plan.unmet, _latest_return(plan) or 0, plan.cost, plan.seconds or 0)
+        figures = RunFigures(_penalty(plan), plan.unmet, _latest_return(plan) or 0, plan.cost, plan.seconds or 0)
         self.finished += 1
-        self.best = min(self.best or score, score, key=self._objective)
-        self._sum = Score(*map(sum, zip(self._sum, score, strict=True)))
+        self.best = min(self.best or figures, figures, key=self._objective)
+        self._sum = RunFigures(*map(sum, zip(self._sum, figures, strict=True)))
 
-    def _objective(self, score: Score) -> tuple[float, ...]:
-        time_counts = self.setting.trucks != 1 and self.setting.shift_seconds is None
-        return score.unmet, score.latest_return * time_counts, score.cost
+    def _objective(self, figures: RunFigures) -> tuple[float, ...]:
+        assert self.ranking is not None
+        return self.ranking.rank(figures.penalty, figures.latest_return, figures.cost)
 
 
 class Record(NamedTuple):
     """A run with neither a plan nor an error is pending."""
 
-    tally: Tally
+    totals: SettingTotals
     seed: int
     name: str
     plan: Plan | None
     error: str
 
 
-def write_summary(path: Path, records: Iterable[Record]) -> list[Tally]:
+def write_summary(path: Path, records: Iterable[Record], with_penalty: bool) -> list[SettingTotals]:
     """The plans pass through one at a time, however many there are."""
-    tallies: list[Tally] = []
+    all_totals: list[SettingTotals] = []
 
     def lines() -> Iterator[str]:
-        yield csv_text([COLUMNS])
+        yield csv_text([(*COLUMNS, *["penalty"] * with_penalty)])
         for record in records:
-            if not tallies or tallies[-1] is not record.tally:
-                tallies.append(record.tally)
+            if not all_totals or all_totals[-1] is not record.totals:
+                all_totals.append(record.totals)
             if record.plan:
-                record.tally.add(record.plan)
-            record.tally.failed += bool(record.error)
-            yield csv_text([_row(record)]).removeprefix("\ufeff")
+                record.totals.add(record.plan)
+            record.totals.failed += bool(record.error)
+            penalty = [record.plan and _penalty(record.plan)] * with_penalty
+            yield csv_text([_row(record) + penalty]).removeprefix("\ufeff")
 
     write_atomically(path, lines())
-    return tallies
+    return all_totals
 
 
 def _row(record: Record) -> list[object]:
-    tally, seed, name, plan, error = record
+    totals, seed, name, plan, error = record
     if plan is None:
-        return [tally.source, *tally.setting, seed, "failed" if error else "pending", *[None] * 6, error]
-    used = tally.setting._replace(generations=plan.generations, population=plan.population)
+        return [totals.source, *totals.setting, seed, "failed" if error else "pending", *[None] * 6, error]
+    used = totals.setting._replace(generations=plan.generations, population=plan.population)
     results = plan.cost, plan.unmet, _latest_return(plan), plan.backend, plan.seconds
-    return [tally.source, *used, seed, "done", *results, f"{PLANS}/{name}", None]
+    return [totals.source, *used, seed, "done", *results, f"{PLANS}/{name}", None]
+
+
+def _penalty(plan: Plan) -> float:
+    return plan.unmet if plan.penalty is None else plan.penalty
 
 
 def _latest_return(plan: Plan) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from gpu_psmsbr.sweeps.summary import Score, Tally
+from gpu_psmsbr.sweeps.summary import RunFigures, SettingTotals
 from gpu_psmsbr.writers import wording
 
 HEADINGS = {
@@ -16,53 +16,63 @@ HEADINGS = {
 }
 
 
-def table(tallies: Sequence[Tally], swept: Sequence[str]) -> str:
-    columns = {HEADINGS[name]: [setting_text(tally, name) for tally in tallies] for name in swept or ["truck_capacity"]}
-    columns["Runs"] = [f"{tally.finished:,}" for tally in tallies]
-    if any(tally.failed for tally in tallies):
-        columns["Failed"] = [f"{tally.failed:,}" for tally in tallies]
-    best, mean = [tally.best for tally in tallies], [tally.mean for tally in tallies]
-    if shows_unmet(tallies, swept):
-        columns["Best off target"] = _cells(best, lambda score: f"{score.unmet:,}")
-        columns["Mean off target"] = _cells(mean, lambda score: f"{score.unmet:,.1f}")
-    if shows_latest_return(tallies):
-        columns["Mean last return"] = _cells(mean, lambda score: wording.duration(score.latest_return))
-    columns["Best cost"] = _cells(best, lambda score: _cost(score.cost).removesuffix(".00"))
-    columns["Mean cost"] = _cells(mean, lambda score: _cost(score.cost))
-    columns["Seconds a run"] = _cells(mean, lambda score: f"{score.seconds:,.2f}")
+def table(all_totals: Sequence[SettingTotals], swept: Sequence[str]) -> str:
+    columns = {
+        HEADINGS[name]: [setting_text(totals, name) for totals in all_totals] for name in swept or ["truck_capacity"]
+    }
+    columns["Runs"] = [f"{totals.finished:,}" for totals in all_totals]
+    if any(totals.failed for totals in all_totals):
+        columns["Failed"] = [f"{totals.failed:,}" for totals in all_totals]
+    best, mean = [totals.best for totals in all_totals], [totals.mean for totals in all_totals]
+    if name := penalty_name(all_totals):
+        columns[f"Best {name}"] = _cells(best, lambda figures: _cost(figures.penalty).removesuffix(".00"))
+        columns[f"Mean {name}"] = _cells(mean, lambda figures: _cost(figures.penalty))
+    elif shows_unmet(all_totals, swept):
+        columns["Best off target"] = _cells(best, lambda figures: f"{figures.unmet:,}")
+        columns["Mean off target"] = _cells(mean, lambda figures: f"{figures.unmet:,.1f}")
+    if shows_latest_return(all_totals):
+        columns["Mean last return"] = _cells(mean, lambda figures: wording.duration(figures.latest_return))
+    columns["Best cost"] = _cells(best, lambda figures: _cost(figures.cost).removesuffix(".00"))
+    columns["Mean cost"] = _cells(mean, lambda figures: _cost(figures.cost))
+    columns["Seconds a run"] = _cells(mean, lambda figures: f"{figures.seconds:,.2f}")
 
     padded = [_right_aligned([heading, *cells]) for heading, cells in columns.items()]
     # Last and unpadded, so that wide or right-to-left names cannot disturb the figures.
-    sources = ["Source", *(wording.one_line(tally.source) for tally in tallies)]
+    sources = ["Source", *(wording.one_line(totals.source) for totals in all_totals)]
     return "\n".join("  ".join(line) for line in zip(*padded, sources, strict=True))
 
 
-def shows_unmet(tallies: Sequence[Tally], swept: Sequence[str]) -> bool:
-    return "trucks" in swept or any(tally.mean and tally.mean.unmet for tally in tallies)
+def penalty_name(all_totals: Sequence[SettingTotals]) -> str:
+    """What the finished runs' penalties measure; empty if they all count bikes off target."""
+    names = {totals.penalty_name for totals in all_totals if totals.finished}
+    return wording.one_line(names.pop()) if len(names) == 1 else "penalty" if names else ""
 
 
-def shows_latest_return(tallies: Sequence[Tally]) -> bool:
-    """With no shift, more trucks do the same work sooner."""
-    return any((tally.setting.trucks or 1) > 1 and tally.setting.shift_seconds is None for tally in tallies)
+def shows_unmet(all_totals: Sequence[SettingTotals], swept: Sequence[str]) -> bool:
+    return "trucks" in swept or any(totals.mean and totals.mean.unmet for totals in all_totals)
 
 
-def setting_value(tally: Tally, name: str) -> float | str | None:
+def shows_latest_return(all_totals: Sequence[SettingTotals]) -> bool:
+    return any(totals.ranking and totals.ranking.minimises_makespan for totals in all_totals)
+
+
+def setting_value(totals: SettingTotals, name: str) -> float | str | None:
     """In the unit of its heading."""
-    value = getattr(tally.setting, name)
+    value = getattr(totals.setting, name)
     return value / 60 if name == "shift_seconds" and value is not None else value
 
 
-def setting_text(tally: Tally, name: str) -> str:
-    value = setting_value(tally, name)
+def setting_text(totals: SettingTotals, name: str) -> str:
+    value = setting_value(totals, name)
     return "-" if value is None else value if isinstance(value, str) else f"{value:,.10g}"
 
 
-def _cells(scores: list[Score | None], text: Callable[[Score], str]) -> list[str]:
-    return ["-" if score is None else text(score) for score in scores]
+def _cells(all_figures: list[RunFigures | None], text: Callable[[RunFigures], str]) -> list[str]:
+    return ["-" if figures is None else text(figures) for figures in all_figures]
 
 
 def _cost(value: float) -> str:
-    return f"{value:.3g}" if value < 1 else f"{value:,.2f}"
+    return f"{value:.3g}" if abs(value) < 1 else f"{value:,.2f}"
 
 
 def _right_aligned(cells: list[str]) -> list[str]:

@@ -5,12 +5,20 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from gpu_psmsbr import Depot, InputError, Instance, Plan, random_instance
-from gpu_psmsbr.bound import highs, lower_bound, require_bound_applies, with_lower_bound
+from gpu_psmsbr import Depot, InputError, Instance, Plan, Truck, random_instance
+from gpu_psmsbr.bound import lower_bound, require_bound_applies, with_lower_bound
+from gpu_psmsbr.model.assemble import Tour, assemble_plan
+from gpu_psmsbr.search.one_truck.handling import with_least_handling
+from gpu_psmsbr.support import highs
 
 SHUTTLE = Instance([8, 0], [3, 5], [10, 10], 4, [[0, 5, 7], [5, 0, 3], [7, 3, 0]])
+
+
+def shuttling(instance, *loads):
+    return assemble_plan(instance, [Tour(np.tile([1, 2], len(loads)), np.outer(loads, [1, -1]).ravel())])
 
 
 def test_whole_costs_give_a_whole_bound():
@@ -24,12 +32,17 @@ def test_nothing_to_move_costs_nothing():
 
 @pytest.mark.parametrize("scale", [1, 0.1])
 def test_an_optimal_plan_has_no_gap(scale):
-    plan = Plan(routes=[], cost=21 * scale, instance=replace(SHUTTLE, matrix=SHUTTLE.matrix * scale))
+    plan = shuttling(replace(SHUTTLE, matrix=SHUTTLE.matrix * scale), 4, 1)
     assert with_lower_bound(plan, 600) == replace(plan, lower_bound=plan.cost)
 
 
 def test_a_longer_plan_shows_its_gap():
-    assert with_lower_bound(Plan(routes=[], cost=28, instance=SHUTTLE), 600).gap == 0.25
+    assert with_lower_bound(shuttling(SHUTTLE, 2, 2, 1), 600).gap == pytest.approx(6 / 27)
+
+
+def test_an_invalid_plan_is_never_called_optimal():
+    with pytest.raises(InputError, match=r"not valid for its instance.*the load is 5"):
+        with_lower_bound(shuttling(SHUTTLE, 5), 1)
 
 
 def test_an_argument_of_the_wrong_kind_is_named():
@@ -50,6 +63,18 @@ def test_a_plan_needs_its_instance():
         ({"trucks": 2}, "2 trucks"),
         ({"shift_seconds": 60}, "shift"),
         ({"target": [9, 5], "depot": Depot(bikes=1, capacity=1)}, "stock or room for 5 "),
+        ({"target_min": [2, None]}, "ranges or penalties"),
+        ({"priority": [0, 1]}, "ranges or penalties"),
+        ({"penalty": [None, list(range(11))]}, "ranges or penalties"),
+        ({"penalty_worth": 3}, "weighed against driving"),
+        ({"max_visits": 2}, "limit on visits"),
+        ({"depot": Depot(reloads=False)}, "without reloads"),
+        ({"target": [8, 0], "must_visit": [True, False]}, "must be visited"),
+        ({"objective": "makespan", "stop_seconds": 1}, "makespan"),
+        ({"fleet": [Truck(open_end=True)]}, "leave and return"),
+        ({"fleet": [Truck(load=1)]}, "leave and return"),
+        ({"fleet": [Truck(may_end_loaded=True)]}, "leave and return"),
+        ({"fleet": [Truck(shift_seconds=60)]}, "has a shift"),
     ],
 )
 def test_other_instances_are_refused_with_the_reason(change, reason):
@@ -58,6 +83,11 @@ def test_other_instances_are_refused_with_the_reason(change, reason):
     for call in (require_bound_applies, lower_bound, lambda _: with_lower_bound(plan, 1)):
         with pytest.raises(InputError, match=f"does not apply.*{reason}"):
             call(instance)
+
+
+def test_new_keys_that_leave_the_problem_as_it_was_keep_its_bound():
+    same = replace(SHUTTLE, truck_capacity=9, fleet=[Truck(capacity=4)], priority=[2, 3], must_visit=[True, True])
+    assert lower_bound(same, 600) == 21
 
 
 @pytest.mark.parametrize("time_limit", [0, -1, math.nan, "soon", None])
@@ -96,6 +126,9 @@ def test_the_callers_own_highs_models_keep_working():
 
     assert own_model_solves()
     assert lower_bound(SHUTTLE, 600) == 21
+    assert own_model_solves()
+    wasteful = Tour(np.array([1, 2, 1, 2, 2]), np.array([4, -4, 1, 1, -2]))
+    assert abs(with_least_handling(SHUTTLE, wasteful).takes).sum() == 10
     assert own_model_solves()
 
 

@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 
 from gpu_psmsbr import Depot, Instance, Plan, random_instance
-from gpu_psmsbr.bound import highs, lower_bound, network, with_lower_bound
-from gpu_psmsbr.bound.cuts import Cuts
+from gpu_psmsbr.bound import lower_bound, network, with_lower_bound
+from gpu_psmsbr.bound.cuts import CutSets
 from gpu_psmsbr.bound.deadline import Deadline
 from gpu_psmsbr.bound.demand import Demand
-from gpu_psmsbr.bound.pricing import Prices, prove
+from gpu_psmsbr.bound.pricing import DualPrices, prove
+from gpu_psmsbr.support import highs
 from tests.bound.cases import KINDS
 from tests.oracle import optimum, tiny_instance
 
@@ -57,9 +58,9 @@ def test_any_prices_at_all_prove_a_valid_bound():
         if demand.required_count == 1:
             continue
         costs, best = network.Network(instance, demand, Deadline(AMPLE)), optimum(instance)
-        cuts = Cuts.around([random.choice(5, size, replace=False).tolist() for size in (1, 1, 2, 3)], demand)
+        cuts = CutSets.around([random.choice(5, size, replace=False).tolist() for size in (1, 1, 2, 3)], demand)
         for _ in range(10):
-            prices = Prices(cuts, random.uniform(0, 1e4, 4), *random.normal(0, 3e3, (2, 5)))
+            prices = DualPrices(cuts, random.uniform(0, 1e4, 4), *random.normal(0, 3e3, (2, 5)))
             bound = prove(prices, costs, demand).bound * costs.unit
             assert bound <= best + 1e-9, seed
             positive += bound > 0
@@ -84,9 +85,7 @@ def test_bound_holds_when_the_solver_is_cut_short(spared_runs, monkeypatch):
     instance = random_instance(14, truck_capacity=8, seed=3)
     finished = lower_bound(instance, AMPLE)
     run, runs = highs.run, itertools.count()
-    monkeypatch.setattr(
-        highs, "run", lambda model, deadline, reserve: run(model, deadline, AMPLE * (next(runs) >= spared_runs))
-    )
+    monkeypatch.setattr(highs, "run", lambda model, seconds: run(model, seconds * (next(runs) < spared_runs)))
     assert 0 < lower_bound(instance, AMPLE) <= finished
 
 

@@ -10,7 +10,7 @@ from gpu_psmsbr import Plan
 from gpu_psmsbr.sweeps import dispatch as dispatch_module
 from gpu_psmsbr.sweeps.dispatch import WorkerLostError, dispatch
 from gpu_psmsbr.sweeps.grid import Setting
-from gpu_psmsbr.sweeps.runs import Run, solve_runs
+from gpu_psmsbr.sweeps.runs import SweepRun, solve_runs
 from tests.sweep.folders import city, with_matrix
 
 TOWN = with_matrix(city())
@@ -37,7 +37,7 @@ class Recorder:
 
 
 def dispatched(seeds, *workers):
-    tasks = ((Run(str(seed), seed, SETTING, seed), TOWN) for seed in seeds)
+    tasks = ((SweepRun(str(seed), seed, SETTING, seed), TOWN) for seed in seeds)
     return ((run.seed, outcome) for run, outcome in dispatch(tasks, SimpleNamespace(workers=lambda: workers)))
 
 
@@ -87,7 +87,7 @@ def test_only_quick_runs_wait_in_line_at_a_worker(seconds, most_in_hand):
 def test_a_run_that_fails_does_not_take_its_batch_along():
     paper = SETTING._replace(algorithm="paper")
     settings = [paper, SETTING, paper._replace(trucks=2), paper]
-    runs = [Run(str(seed), 0, setting, seed) for seed, setting in enumerate(settings)]
+    runs = [SweepRun(str(seed), 0, setting, seed) for seed, setting in enumerate(settings)]
     outcomes = solve_runs(runs, {0: TOWN}, "cpu", 1)
     assert "one truck" in outcomes.pop(2)
     assert all(isinstance(plan, Plan) and plan.instance is None for plan in outcomes)

@@ -24,7 +24,11 @@ def start_sweep(tmp_path, flags):
 
 
 def workers_of(pid):
-    return [child for child in psutil.Process(pid).children() if "gpu_psmsbr.sweeps.serve" in child.cmdline()]
+    return [
+        child
+        for child in psutil.Process(pid).children()
+        if not has_ended(child) and "--process-name" in child.cmdline()
+    ]
 
 
 def has_ended(process):

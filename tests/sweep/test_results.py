@@ -3,9 +3,10 @@
 import re
 
 from gpu_psmsbr import Plan, Route
+from gpu_psmsbr.model.ranking import Ranking
 from gpu_psmsbr.sweeps.grid import Setting
 from gpu_psmsbr.sweeps.plot import plot_png, sweep_figure
-from gpu_psmsbr.sweeps.summary import Tally
+from gpu_psmsbr.sweeps.summary import SettingTotals
 from gpu_psmsbr.sweeps.table import table
 
 SETTING = Setting(1, 20, None, "anneal", None, None, None)
@@ -13,7 +14,9 @@ SETTING = Setting(1, 20, None, "anneal", None, None, None)
 
 def tally(*results, source="town", **setting):
     """A result is (cost, bikes off target, last return)."""
-    total = Tally(ord(source[0]), source, SETTING._replace(**setting))
+    setting = SETTING._replace(**setting)
+    ranking = Ranking(setting.trucks, setting.shift_seconds is not None)
+    total = SettingTotals(ord(source[0]), source, setting, ranking)
     for seconds, (cost, unmet, back) in enumerate(results, 1):
         total.add(Plan(routes=[Route([], cost, back)], cost=cost, unmet=unmet, seconds=seconds))
     return total

@@ -9,7 +9,7 @@ import pytest
 from gpu_psmsbr import InputError, Instance, check, read_plan, solve, write_instance
 from gpu_psmsbr.sweeps import runs, sweep
 from gpu_psmsbr.sweeps.grid import FLEET_SETTINGS
-from gpu_psmsbr.sweeps.naming import CITY_FIELDS
+from gpu_psmsbr.sweeps.naming import CITY_FIELDS, FORMAT_2_FIELDS
 from tests.sweep.folders import QUICK, city, plan_files, plans, rows, stamps, with_matrix
 
 pytestmark = pytest.mark.usefixtures("no_plot")
@@ -93,8 +93,9 @@ def test_a_change_to_a_file_behind_the_source_is_another_run(tmp_path):
 
 
 def test_the_fingerprint_covers_every_field_of_an_instance():
-    for_show = ("name", "notes", "matrix_in_metres")
-    assert {*CITY_FIELDS, *FLEET_SETTINGS, *for_show} == {field.name for field in fields(Instance)}
+    for_show = ("name", "notes", "matrix_in_metres", "aliases", "time_zone", "streets")
+    covered = {*CITY_FIELDS, *FORMAT_2_FIELDS, *FLEET_SETTINGS, "waypoints"}  # the fleet fixes its waypoints
+    assert {*covered, *for_show} == {field.name for field in fields(Instance)}
 
 
 def test_a_moved_source_and_a_respelled_setting_are_the_same_run(tmp_path):

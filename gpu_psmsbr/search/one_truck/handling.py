@@ -38,16 +38,15 @@ def _cheapest_circulation(
     nodes: int, tails: np.ndarray, heads: np.ndarray, least: np.ndarray, most: np.ndarray, costs: np.ndarray
 ) -> np.ndarray:
     """The simplex method ends on a vertex, and a network's vertices are whole."""
-    import highspy
+    from scipy.sparse import csc_array
 
-    solver = highspy.Highs()
-    for option, value in (("output_flag", False), ("solver", "simplex"), ("presolve", "off")):
-        solver.setOptionValue(option, value)
-    arcs, none = len(costs), np.zeros(0, np.int32)
-    solver.addRows(nodes, np.zeros(nodes), np.zeros(nodes), 0, np.zeros(nodes, np.int32), none, np.zeros(0))
-    starts, ends = np.arange(0, 2 * arcs, 2, dtype=np.int32), np.c_[tails, heads].ravel().astype(np.int32)
-    solver.addCols(arcs, costs, least, most, 2 * arcs, starts, ends, np.tile([-1.0, 1.0], arcs))
-    solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise RuntimeError(f"HiGHS did not solve the final loads: {solver.getModelStatus()}")
-    return np.rint(solver.getSolution().col_value).astype(np.int64)
+    from gpu_psmsbr.support import highs
+
+    model = highs.new_model(solver="simplex", presolve="off")
+    arcs, ends = len(costs), np.c_[tails, heads].ravel().astype(np.int32)
+    highs.add_rows(model, csc_array((nodes, 0)), 0, 0)
+    incidence = csc_array((np.tile([-1.0, 1.0], arcs), ends, np.arange(0, 2 * arcs + 1, 2)), shape=(nodes, arcs))
+    highs.add_columns(model, incidence, costs, least, most)
+    if (status := highs.run(model)) != highs.Status.kOptimal:
+        raise RuntimeError(f"HiGHS did not solve the final loads: {status}")
+    return np.rint(model.getSolution().col_value).astype(np.int64)

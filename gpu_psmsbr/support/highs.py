@@ -1,4 +1,4 @@
-"""The little of HiGHS that the two models share."""
+"""The one way into HiGHS. It is slow to import, and so is this module."""
 
 from concurrent.futures import ThreadPoolExecutor, wait
 
@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array, sparray
 
-from gpu_psmsbr.bound.deadline import Deadline
-
+Model = highspy.Highs
 Status = highspy.HighsModelStatus
 
 
-def new_model(**options: float | str) -> highspy.Highs:
+def new_model(**options: float | str) -> Model:
     model = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         model.setOptionValue(name, value)
@@ -20,26 +19,30 @@ def new_model(**options: float | str) -> highspy.Highs:
     return model
 
 
-def add_rows(model: highspy.Highs, entries: sparray, least: ArrayLike, most: ArrayLike) -> None:
+def add_rows(model: Model, entries: sparray, least: ArrayLike, most: ArrayLike) -> None:
     rows = csr_array(entries)
     count = rows.shape[0]
     limits = np.full(count, least, float), np.full(count, most, float)
     model.addRows(count, *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
 
-def add_columns(model: highspy.Highs, entries: sparray, costs: np.ndarray) -> None:
-    """New variables, each at least 0."""
+def add_columns(
+    model: Model, entries: sparray, costs: np.ndarray, least: ArrayLike = 0, most: ArrayLike = np.inf
+) -> None:
     columns = csc_array(entries)
     count = len(costs)
-    limits = np.zeros(count), np.full(count, np.inf)
+    limits = np.full(count, least, float), np.full(count, most, float)
     model.addCols(count, costs, *limits, columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
 
 
-def run(model: highspy.Highs, deadline: Deadline, reserve: float = 0) -> Status:
-    """Solve until `reserve` seconds before the deadline."""
-    deadline.check()
+def make_whole(model: Model, columns: np.ndarray) -> None:
+    kinds = np.full(len(columns), int(highspy.HighsVarType.kInteger), np.uint8)
+    model.changeColsIntegrality(len(columns), columns, kinds)
+
+
+def run(model: Model, seconds: float = np.inf) -> Status:
     # HiGHS counts its limit over all runs of a model.
-    model.setOptionValue("time_limit", model.getRunTime() + max(deadline.seconds_left() - reserve, 0))
+    model.setOptionValue("time_limit", model.getRunTime() + seconds)
     # On this thread HiGHS would swallow Ctrl-C, and clash with a thread pool that the caller's own models have made.
     with ThreadPoolExecutor(1) as worker:
         try:
@@ -53,6 +56,6 @@ def run(model: highspy.Highs, deadline: Deadline, reserve: float = 0) -> Status:
     return model.getModelStatus()
 
 
-def _run_and_release(model: highspy.Highs) -> None:
+def _run_and_release(model: Model) -> None:
     model.run()
     highspy.Highs.resetGlobalScheduler(False)
