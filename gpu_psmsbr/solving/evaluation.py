@@ -7,72 +7,92 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from gpu_psmsbr.model.instance import Instance, require_instance
-from gpu_psmsbr.search.common.backend import Kernel, Launch, blank
-from gpu_psmsbr.search.one_truck.job import EvaluateJob, NoParams, row_words
-from gpu_psmsbr.search.one_truck.routes import stations_of
-from gpu_psmsbr.solving.backends import choose_backend, open_backend
+from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch, blank
+from gpu_psmsbr.search.one_truck.evaluate_job import (
+    EvaluateJob,
+    EvaluateParams,
+    FullService,
+    feasibility_words,
+    most_vertices,
+)
+from gpu_psmsbr.solving.backends import open_backend
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_STOPS
 
-EVALUATE = Kernel("one_truck/evaluate", "evaluate", EvaluateJob, NoParams)
+EVALUATE = Kernel("one_truck/evaluate", "evaluate", EvaluateJob, EvaluateParams)
 
 _MOST_NODES_TABULATED = 3_000
 _WIDEST_ROW = 4 * MAX_STOPS
-# A search calls `evaluate` again and again, so an instance's matrix stays wherever it was last needed.
-_matrices: WeakKeyDictionary[Instance, dict[str, Any]] = WeakKeyDictionary()
+_FEWEST_CELLS_FOR_THREADS = 50_000  # below this, starting a thread takes longer than it saves
+# A search calls `evaluate` again and again, so an instance's arrays stay on each device that has needed them.
+_jobs_without_routes: WeakKeyDictionary[Instance, dict[str, EvaluateJob]] = WeakKeyDictionary()
 
 
 def evaluate(instance: Instance, routes: Any, *, backend: str = "auto") -> tuple[Any, Any]:
     """Each row's cost, and whether any loads make it feasible, temporary storage included.
 
-    A row lists nodes as the matrix numbers them: 0 is the depot and k the k-th station. Negative entries are
-    padding. The depot at either end is implied. NumPy arrays give NumPy arrays, and CuPy arrays CuPy arrays.
+    A row lists nodes as the matrix numbers them: 0 is the depot and k the k-th station. Negative and masked entries
+    are padding. The depot at either end is implied. NumPy arrays give NumPy arrays, and CuPy arrays CuPy arrays.
+    The back end "auto" works where the routes are.
     """
     require_instance(instance)
-    if not instance.is_full_service:
-        raise InputError("evaluate is for one truck, with no shift, that can bring every station to target")
+    if instance not in _jobs_without_routes:
+        _require_full_service(instance)
+        _jobs_without_routes[instance] = {}
     on_device = type(routes).__module__.partition(".")[0] == "cupy"
     routes = _checked(routes, on_device)
-    name = choose_backend("cuda" if on_device and backend == "auto" else backend)
-    if on_device and name == "cpu":
+    if backend == "auto":
+        backend = "cuda" if on_device else "cpu"
+    if on_device and backend == "cpu":
         raise InputError('routes is a CuPy array: pass routes.get() to the "cpu" back end')
-    (rows, width), stocks = routes.shape, instance.stocks
-    nodes = len(stocks.bikes)
-    tabulated = instance.matrix is not None or nodes <= _MOST_NODES_TABULATED
-    home = name if name == "cpu" else f"cuda:{_cupy().cuda.Device().id}"
-    kept = _matrices.setdefault(instance, {})
-    if home not in kept:
-        everywhere = np.arange(nodes if tabulated else 1)
-        matrix = instance.travel_cost(everywhere[:, None], everywhere).astype(np.float64).ravel()
-        with closing(open_backend(name)) as device:
-            kept[home] = device.resident(matrix)
-    job = EvaluateJob(
-        stations_of(instance),
-        nodes,
-        int(np.count_nonzero(stocks.bikes - stocks.target)),
-        instance.truck_capacity,
-        int(tabulated),
-        kept[home],
-        width,
-        int(routes.itemsize == 8),
-        routes.reshape(-1).view(np.int32),
-        costs=blank(rows, np.float64),
-        whole_costs=blank(rows, np.int64),
-        feasible=blank(rows, np.int8),
-        strays=np.zeros(1, np.int32),
-    )
-    with closing(open_backend(name)) as device:
+    with closing(open_backend(backend, 1 if routes.size < _FEWEST_CELLS_FOR_THREADS else None)) as device:
+        job = _job(instance, routes, device)
+        params = EvaluateParams(most_vertices(job.service, job.width))
         uploaded = device.upload(job)
-        device.run([Launch(EVALUATE, uploaded, NoParams(), rows, row_words(width + 4, width + 4, 0))])
+        words = feasibility_words(job.service, params.most_vertices)
+        device.run([Launch(EVALUATE, uploaded, params, len(routes), words)])
         if device.read(uploaded, "strays")[0]:
-            raise InputError(f"routes holds a node above {nodes - 1}, which is the last station")
-        is_whole = instance.travel_cost([0], [0]).dtype.kind == "i"
-        fields = ("whole_costs" if is_whole else "costs", "feasible")
+            raise InputError(f"routes holds a node above {job.service.nodes - 1}, which is the last station")
+        fields = ("whole_costs" if job.is_whole else "costs", "feasible")
         costs, feasible = (uploaded.arrays[field] if on_device else device.read(uploaded, field) for field in fields)
-    if not tabulated:
+    if not job.tabulated:
         costs = _costs_from_coordinates(instance, routes.get() if on_device else routes)
         costs = _cupy().asarray(costs) if on_device else costs
     return costs, feasible.view(np.bool_)
+
+
+def _require_full_service(instance: Instance) -> None:
+    if not instance.is_full_service:
+        raise InputError("evaluate is for one truck, with no shift, that can bring every station to target")
+
+
+def _job(instance: Instance, routes: Any, device: Backend) -> EvaluateJob:
+    home = "cpu" if device.name == "cpu" else f"cuda:{_cupy().cuda.Device().id}"
+    kept = _jobs_without_routes[instance]
+    if home not in kept:
+        kept[home] = _job_without_routes(instance, device)
+    job, (rows, width) = kept[home], routes.shape
+    costs = {"whole_costs": blank(rows, np.int64)} if job.is_whole else {"costs": blank(rows, np.float64)}
+    return job._replace(
+        width=width,
+        wide=int(routes.itemsize == 8),
+        routes=routes.reshape(-1).view(np.int32),
+        feasible=blank(rows, np.int8),
+        strays=np.zeros(1, np.int32),
+        **costs,
+    )
+
+
+def _job_without_routes(instance: Instance, device: Backend) -> EvaluateJob:
+    bikes, target, capacity = (counts.astype(np.int32) for counts in instance.stocks)
+    by_node = map(device.resident, (bikes - target, target, capacity))
+    service = FullService(len(bikes), int(np.count_nonzero(bikes - target)), instance.truck_capacity, *by_node)
+    tabulated = instance.matrix is not None or service.nodes <= _MOST_NODES_TABULATED
+    nodes = np.arange(service.nodes if tabulated else 1)
+    matrix = instance.travel_cost(nodes[:, None], nodes)
+    resident_matrix = device.resident(matrix.astype(np.float64).ravel())
+    unset = (np.empty(0, dtype) for dtype in (np.int32, np.float64, np.int64, np.int8, np.int32))
+    return EvaluateJob(service, int(tabulated), int(matrix.dtype.kind == "i"), resident_matrix, 0, 0, *unset)
 
 
 def _cupy() -> Any:
@@ -82,9 +102,10 @@ def _cupy() -> Any:
 
 
 def _checked(routes: Any, on_device: bool) -> Any:
-    """Contiguous, and of 32 or 64 bits."""
+    """Contiguous, of 32 or 64 bits, and with -1 for what was masked."""
+    is_masked = any(np.ma.isMaskedArray(part) for part in (routes if isinstance(routes, list | tuple) else [routes]))
     try:
-        routes = routes if on_device else np.asarray(routes)
+        routes = routes if on_device else np.ma.asarray(routes) if is_masked else np.asarray(routes)
     except ValueError as error:
         raise InputError("the rows of routes differ in length: pad the shorter ones with -1") from error
     if routes.ndim != 2 or (routes.dtype.kind not in "iu" and routes.size):
@@ -93,6 +114,8 @@ def _checked(routes: Any, on_device: bool) -> Any:
         )
     if routes.shape[1] > _WIDEST_ROW:
         raise InputError(f"routes has {routes.shape[1]:,} columns; the limit is {_WIDEST_ROW:,}")
+    if is_masked:
+        return np.ascontiguousarray(np.where(np.ma.getmaskarray(routes), -1, _checked(routes.data, on_device)))
     if routes.dtype in (np.int32, np.int64) and routes.flags.c_contiguous and (on_device or routes.flags.writeable):
         return routes
     if routes.dtype.kind == "u" and routes.itemsize == 8:

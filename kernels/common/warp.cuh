@@ -8,6 +8,8 @@ constexpr unsigned ALL_LANES = 0xffffffffu;
 INLINE int lane() { return threadIdx.x; }
 INLINE unsigned vote(bool mine) { return __ballot_sync(ALL_LANES, mine); }
 INLINE int lowest_bit(unsigned mask) { return __ffs(mask) - 1; }
+INLINE int highest_bit(unsigned mask) { return 31 - __clz(mask); }  // -1 if there is none
+INLINE unsigned lanes_up_to(int last) { return (2u << last) - 1; }
 INLINE int lanes_before_first(bool mine) { return __clz(__brev(vote(mine))); }
 INLINE int votes_before_mine(unsigned mask) { return __popc(mask & ((1u << lane()) - 1)); }
 

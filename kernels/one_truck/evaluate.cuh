@@ -1,40 +1,40 @@
 // The cost and feasibility of each row of a user's matrix.
-#include "one_truck/loads.cuh"
+#include "one_truck/feasibility.cuh"
 
-// Per lane.
-INLINE long long node_in(const EvaluateJob& job, long long cell) {
-    return job.wide ? ((const long long*)job.routes)[cell] : job.routes[cell];
-}
-
-// Leg by leg, as on the CPU: a sum of doubles depends on its order.
-INLINE double route_cost(const EvaluateJob& job, const Row& row) {
+// Returns whether the route's nodes and legs all exist.
+INLINE bool write_cost(const EvaluateJob& job, const PaddedRoute& route, int index) {
     double cost = 0;
-    for (int first = 0; first < row.length - 1; first += LANES) {
-        int position = min(first + lane(), row.length - 2);
-        long long origin = row.node[visit_at(row, position)], destination = row.node[visit_at(row, position + 1)];
-        double leg = __ldg(job.matrix + origin * job.nodes + destination);
-        for (int step = 0; step < min(LANES, row.length - 1 - first); ++step) cost += from_lane(leg, step);
+    long long whole_cost = 0;  // of this lane's legs
+    int last_node = 0;
+    for (int first = 0; first <= route.width; first += LANES) {
+        if (vote(node_at(route, first + lane()) >= job.service.nodes)) {
+            if (lane() == 0) atomicMax(job.strays, 1);
+            return false;
+        }
+        if (!job.tabulated) continue;
+        int node = valid_node_at(route, first + lane());
+        unsigned visits = vote(node >= 0);
+        int lane_before = highest_bit(visits & lanes_up_to(lane()) >> 1), origin = from_lane(node, max(lane_before, 0));
+        if (lane_before < 0) origin = last_node;
+        if (visits) last_node = from_lane(node, highest_bit(visits));
+        double leg = node >= 0 ? __ldg(job.matrix + (long long)origin * job.service.nodes + node) : 0;
+        if (job.is_whole) {
+            whole_cost += (long long)leg;
+        } else {
+            // Leg by leg, as on the CPU: a sum of doubles depends on its order.
+            for (int source = 0; source < LANES; ++source) cost += from_lane(leg, source);
+        }
     }
-    return cost;
+    whole_cost = warp_sum(whole_cost);
+    if (lane() == 0 && job.is_whole) job.whole_costs[index] = whole_cost;
+    if (lane() == 0 && !job.is_whole) job.costs[index] = cost;
+    return cost <= COSTLIEST_ROUTE;
 }
 
-// The depot is visited next to both ends, where the truck may load or unload at no cost.
-INLINE void evaluate(const EvaluateJob& job, const NoParams&, int index, int* scratch) {
-    Row row = lay_out_row(scratch, job.truck, job.width + 4, job.width + 4, 0, 1);
-    int length = 3;
-    for (int first = 0; first < job.width; first += LANES) {
-        long long node = first + lane() < job.width ? node_in(job, (long long)index * job.width + first + lane()) : -1;
-        if (vote(node >= job.nodes)) return write_once([&] { atomicMax(job.strays, 1); });
-        unsigned kept = vote(node >= 0);
-        if (node >= 0) row.station_node[length + votes_before_mine(kept)] = node;
-        length += __popc(kept);
-    }
-    write_each(0, 4, [&](int end) { row.station_node[end < 3 ? end : length] = 0; });
-    link_visits(row, length + 1, length + 1);
-    double cost = job.tabulated ? route_cost(job, row) : 0;
-    bool feasible = cost <= COSTLIEST_ROUTE && find_loads(row, job.stations, job.unbalanced);
-    write_once([&] {
-        job.costs[index] = cost, job.whole_costs[index] = cost <= COSTLIEST_ROUTE ? (long long)cost : 0;
-        job.feasible[index] = feasible;
-    });
+INLINE void evaluate(const EvaluateJob& job, const EvaluateParams& params, int index, int* scratch) {
+    PaddedRoute route = {job.routes + (long long)index * (job.width << job.wide), job.width, job.wide};
+    // A copy stays in registers, whatever is stored in the scratch.
+    FullService service = job.service;
+    bool feasible = write_cost(job, route, index) && is_feasible(service, route, params.most_vertices, scratch);
+    if (lane() == 0) job.feasible[index] = feasible;
 }
