@@ -15,6 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
+from gpu_psmsbr.cpu_fallback.common.pipelines import EntryCompiler, HelperCompiler
 from gpu_psmsbr.cpu_fallback.common.pointers import IS_CHECKED, atomic_add, long_span, raw, span
 
 __all__ = ["atomic_add", "long_span", "raw", "span"]
@@ -28,8 +29,8 @@ _SLOW_GATHERERS = (
 
 Ints = Any  # a pointer, indexed like a flat array
 
-inline: Callable[[Any], Any] = register_jitable(forceinline=not IS_CHECKED, **_OPTIONS)
-outline: Callable[[Any], Any] = register_jitable(**_OPTIONS)
+inline: Callable[[Any], Any] = register_jitable(forceinline=not IS_CHECKED, pipeline_class=HelperCompiler, **_OPTIONS)
+outline: Callable[[Any], Any] = register_jitable(pipeline_class=HelperCompiler, **_OPTIONS)
 # numba optimises a function again in each caller. A large one with a single caller compiles sooner if pasted into it.
 # A helper is also compiled once for each of these three kinds of caller.
 merged: Callable[[Any], Any] = numba.njit(inline="always", **_OPTIONS)
@@ -39,7 +40,7 @@ def entry(function: Any) -> Any:
     """A function that Python calls. It releases the GIL, and allocates nothing."""
     # numba's cache sees only the function's own file, and names its files after the function.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=EntryCompiler, **_OPTIONS)(function)
     try:
         compiled.enable_caching()
     except RuntimeError:
