@@ -1,10 +1,8 @@
 """How this back end is compiled: C-like code on bare pointers, cached on disk."""
 
 import hashlib
-import os
 import re
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -15,10 +13,15 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
+from gpu_psmsbr.cpu_fallback.common.disk_cache import cache_on_disk
 from gpu_psmsbr.cpu_fallback.common.pipelines import EntryCompiler, HelperCompiler
 from gpu_psmsbr.cpu_fallback.common.pointers import IS_CHECKED, atomic_add, long_span, raw, span
+from gpu_psmsbr.support.errors import BackendError
 
 __all__ = ["atomic_add", "long_span", "raw", "span"]
+
+if vars(numba.config)["DISABLE_JIT"]:
+    raise BackendError("NUMBA_DISABLE_JIT is set, but the searches and `evaluate` run only when compiled: unset it")
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # Their microcode against the Downfall flaw slows gathers down, which LLVM's cost model does not know.
@@ -41,30 +44,15 @@ def entry(function: Any) -> Any:
     # numba's cache sees only the function's own file, and names its files after the function.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
     compiled = numba.njit(nogil=True, pipeline_class=EntryCompiler, **_OPTIONS)(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        _cache_in_temporary_folder(compiled)
+    cache_on_disk(compiled)
     return compiled
-
-
-def _cache_in_temporary_folder(compiled: Any) -> None:
-    """For a read-only install and no home. A cache is code, so the folder must be ours alone."""
-    try:
-        folder = Path(tempfile.gettempdir(), f"gpu-psmsbr-{os.getuid()}")
-        folder.mkdir(0o700, exist_ok=True)
-        if folder.lstat().st_uid == os.getuid() and not folder.lstat().st_mode & 0o077:
-            vars(numba.config)["CACHE_DIR"] = str(folder)
-            compiled.enable_caching()
-    except (AttributeError, OSError, RuntimeError):
-        pass  # it is compiled in every process instead
 
 
 @cache
 def _fingerprint(module: str) -> str:
-    """Of a module's source, and of all that it imports from this package. No kernel sees the model."""
+    """Of a module's source, and of all that it imports from this package. No kernel sees the model or support."""
     source = Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
-    imports = re.findall(r"^from (gpu_psmsbr\.(?!model)\S+) import \(?\s*(\w*)", source, re.MULTILINE)
+    imports = re.findall(r"^from (gpu_psmsbr\.(?!model|support)\S+) import \(?\s*(\w*)", source, re.MULTILINE)
     names = [f"{parent}.{first}" if f"{parent}.{first}" in sys.modules else parent for parent, first in imports]
     return hashlib.sha256("".join([source, str(IS_CHECKED), *map(_fingerprint, names)]).encode()).hexdigest()[:12]
 

@@ -1,11 +1,13 @@
 """Cost and exact feasibility, for people who bring their own search."""
 
-from contextlib import closing
+import threading
+from contextlib import AbstractContextManager, closing, nullcontext
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from gpu_psmsbr.model.full_service import require_full_service
 from gpu_psmsbr.model.instance import Instance, require_instance
 from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch, blank
 from gpu_psmsbr.search.one_truck.evaluate_job import (
@@ -26,6 +28,7 @@ _WIDEST_ROW = 4 * MAX_STOPS
 _FEWEST_CELLS_FOR_THREADS = 50_000  # below this, starting a thread takes longer than it saves
 # A search calls `evaluate` again and again, so an instance's arrays stay on each device that has needed them.
 _jobs_without_routes: WeakKeyDictionary[Instance, dict[str, EvaluateJob]] = WeakKeyDictionary()
+_this_thread = threading.local()
 
 
 def evaluate(instance: Instance, routes: Any, *, backend: str = "auto") -> tuple[Any, Any]:
@@ -37,7 +40,7 @@ def evaluate(instance: Instance, routes: Any, *, backend: str = "auto") -> tuple
     """
     require_instance(instance)
     if instance not in _jobs_without_routes:
-        _require_full_service(instance)
+        require_full_service(instance, "evaluate")
         _jobs_without_routes[instance] = {}
     on_device = type(routes).__module__.partition(".")[0] == "cupy"
     routes = _checked(routes, on_device)
@@ -45,7 +48,7 @@ def evaluate(instance: Instance, routes: Any, *, backend: str = "auto") -> tuple
         backend = "cuda" if on_device else "cpu"
     if on_device and backend == "cpu":
         raise InputError('routes is a CuPy array: pass routes.get() to the "cpu" back end')
-    with closing(open_backend(backend, 1 if routes.size < _FEWEST_CELLS_FOR_THREADS else None)) as device:
+    with _opened(backend, routes.size) as device:
         job = _job(instance, routes, device)
         params = EvaluateParams(most_vertices(job.service, job.width))
         uploaded = device.upload(job)
@@ -61,9 +64,13 @@ def evaluate(instance: Instance, routes: Any, *, backend: str = "auto") -> tuple
     return costs, feasible.view(np.bool_)
 
 
-def _require_full_service(instance: Instance) -> None:
-    if not instance.is_full_service:
-        raise InputError("evaluate is for one truck, with no shift, that can bring every station to target")
+def _opened(backend: str, cells: int) -> AbstractContextManager[Backend]:
+    """A small batch takes less time than opening a back end, so each thread keeps one that starts no other."""
+    if backend != "cpu" or cells >= _FEWEST_CELLS_FOR_THREADS:
+        return closing(open_backend(backend))
+    if not hasattr(_this_thread, "backend"):
+        _this_thread.backend = open_backend("cpu", 1)
+    return nullcontext(_this_thread.backend)
 
 
 def _job(instance: Instance, routes: Any, device: Backend) -> EvaluateJob:
@@ -72,12 +79,13 @@ def _job(instance: Instance, routes: Any, device: Backend) -> EvaluateJob:
     if home not in kept:
         kept[home] = _job_without_routes(instance, device)
     job, (rows, width) = kept[home], routes.shape
-    costs = {"whole_costs": blank(rows, np.int64)} if job.is_whole else {"costs": blank(rows, np.float64)}
+    zeros: Any = np.zeros if device.name == "cpu" else blank  # a blank saves only a copy to a GPU, and is slow to make
+    costs = {"whole_costs": zeros(rows, np.int64)} if job.is_whole else {"costs": zeros(rows, np.float64)}
     return job._replace(
         width=width,
         wide=int(routes.itemsize == 8),
         routes=routes.reshape(-1).view(np.int32),
-        feasible=blank(rows, np.int8),
+        feasible=zeros(rows, np.int8),
         strays=np.zeros(1, np.int32),
         **costs,
     )
@@ -103,7 +111,7 @@ def _cupy() -> Any:
 
 def _checked(routes: Any, on_device: bool) -> Any:
     """Contiguous, of 32 or 64 bits, and with -1 for what was masked."""
-    is_masked = any(np.ma.isMaskedArray(part) for part in (routes if isinstance(routes, list | tuple) else [routes]))
+    is_masked = any(map(np.ma.isMaskedArray, routes if isinstance(routes, list | tuple) else [routes]))
     try:
         routes = routes if on_device else np.ma.asarray(routes) if is_masked else np.asarray(routes)
     except ValueError as error:

@@ -18,6 +18,7 @@ CUDA, CPU = (Path(package.__file__).parent for package in (gpu_psmsbr.kernels, g
 ONLY_CUDA = {"common/launch", "common/warp", "cache", "probe", "source", "structs"}
 # The same for numba and its threads; first routes.
 ONLY_CPU = {"common/jit", "common/pointers", "common/row_counter", "one_truck/greedy", "paper/greedy"}
+ONLY_CPU |= {"common/disk_cache", "common/parallel_compiler", "common/pipelines"}
 
 
 def files(root, *suffixes):

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpu_psmsbr import InputError, Instance, evaluate, random_instance, solve
+from gpu_psmsbr import InputError, evaluate, random_instance, solve
 from tests.oracle import is_feasible, tiny_instance
 
 from .cities import cost_of, nodes_of, on_a_line, random_routes
+from .tight_routes import city_without_a_matrix, tight_routes, with_padding
 
 
 def verdicts(instance, routes):
@@ -41,6 +42,36 @@ def test_long_routes_on_the_edge_of_feasibility():
     assert min(found.count(True), found.count(False)) > 30
 
 
+@pytest.mark.parametrize(("stations", "visits"), [(4, 20), (10, 40), (25, 60), (60, 80)])
+def test_tight_routes_with_many_repeated_visits(stations, visits):
+    found = []
+    for seed in range(8):
+        city, routes = tight_routes(stations, visits, 30, seed)
+        found += verdicts(city, with_padding(routes, visits + seed))
+    assert min(found.count(True), found.count(False)) > 10
+
+
+def test_threads_share_a_large_batch():
+    city, routes = tight_routes(20, 40, 50)
+    once, often = (evaluate(city, np.tile(routes, (copies, 1)), backend="cpu") for copies in (1, 61))
+    assert [part.tolist() * 61 for part in once] == [part.tolist() for part in often]
+
+
+def test_whole_costs_are_summed_exactly():
+    leg = 10**12 - 1
+    line = on_a_line([3, -3], 5, matrix=leg * (1 - np.eye(3, dtype=int)))
+    assert evaluate(line, [[1, 2] * 10_000], backend="cpu")[0].tolist() == [20_001 * leg]
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.int32, np.uint64])
+def test_masked_entries_are_padding(dtype):
+    routes = np.ma.array(np.array([[1, 99, 2], [1, 2, 1]], dtype), mask=[[0, 1, 0], [0, 1, 0]])
+    for form in (routes, list(routes), routes.copy(order="F")):
+        costs, feasible = evaluate(on_a_line([3, -3], 5), form, backend="cpu")
+        assert (costs.tolist(), feasible.tolist()) == ([4, 2], [True, False])
+    assert routes.data[0, 1] == 99
+
+
 @pytest.mark.parametrize(("docks", "feasible"), [(2, True), (1, False)])
 def test_storage_is_bounded_by_the_docks(docks, feasible):
     """Station 5 must hold two bikes while the truck serves stations 2 and 3."""
@@ -71,10 +102,7 @@ def test_no_rows_and_no_columns():
 
 
 def test_a_city_too_large_for_a_matrix():
-    surplus = np.r_[2, np.zeros(3100, int), -2]
-    positions = np.random.RandomState(0).uniform(0, 100, (len(surplus), 2))
-    city = Instance(surplus.clip(0), (-surplus).clip(0), abs(surplus), 2, x_y=positions)
-    assert verdicts(city, np.array([[1, 7, 3102], [3102, 1, -1]])) == [True, False]
+    assert verdicts(city_without_a_matrix(), np.array([[1, 7, 3102], [3102, 1, -1]])) == [True, False]
 
 
 @pytest.mark.parametrize(
@@ -94,6 +122,7 @@ def test_bad_routes_are_refused(routes, message):
         evaluate(on_a_line([3, -3], 5), routes, backend="cpu")
 
 
-def test_a_fleet_is_refused():
-    with pytest.raises(InputError, match="one truck"):
-        evaluate(on_a_line([3, -3], 5, trucks=2), [[1, 2]], backend="cpu")
+@pytest.mark.parametrize("feature", [{"trucks": 2}, {"shift_seconds": 60}, {"max_visits": 1}])
+def test_other_problems_than_full_service_are_refused(feature):
+    with pytest.raises(InputError, match=r"evaluate is for one truck.*this instance has"):
+        evaluate(on_a_line([3, -3], 5, **feature), [[1, 2]], backend="cpu")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.search.common.backend import Float64s, Int8s, Int16s, Int32s, Int64s, Long, blank
+from gpu_psmsbr.search.common.backend import Int16s, Int32s, Int64s, Long, blank
 from gpu_psmsbr.search.common.city import Legs
 from gpu_psmsbr.search.one_truck.constants import FIXED_WORDS, WORDS_PER_VISIT
 
@@ -121,30 +121,6 @@ class AnnealParams(NamedTuple):
     rivals: int
     keeps_records: int
     recalls_elite: int
-
-
-class EvaluateJob(NamedTuple):
-    """`routes` has rows of `width` nodes, each two ints if `wide`; a negative node is padding.
-
-    `matrix` holds the user's own costs, if `tabulated`. `strays` is set when a route names a node that is not there.
-    """
-
-    stations: Stations
-    nodes: int
-    unbalanced: int
-    truck: int
-    tabulated: int
-    matrix: Float64s
-    width: int
-    wide: int
-    routes: Int32s
-    costs: Float64s
-    whole_costs: Int64s
-    feasible: Int8s
-    strays: Int32s
-
-
-COSTLIEST_ROUTE = 2**62  # only a route with a missing leg costs more
 
 
 class PruneJob(NamedTuple):
