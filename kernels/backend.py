@@ -4,7 +4,6 @@ Only raw kernels and copies are used, so nothing but NVRTC and a driver is neede
 """
 
 import time
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -15,18 +14,14 @@ import numpy as np
 
 from gpu_psmsbr.kernels import structs
 from gpu_psmsbr.kernels.cache import CompilerLog
+from gpu_psmsbr.kernels.shape import Gpu, entry_arguments, grouped, packed_tasks, shape_of
 from gpu_psmsbr.kernels.source import OPTIONS, entry_name, kernel_source
 from gpu_psmsbr.search.common.backend import Kernel, Launch, is_blank
 from gpu_psmsbr.search.common.tables import LANES
 from gpu_psmsbr.search.common.thread_pool import ThreadPool
 from gpu_psmsbr.support.errors import BackendError
 
-ROWS_PER_MULTIPROCESSOR = 12  # the launch bounds leave registers for this many
-_GLOBAL_ROWS_PER_MULTIPROCESSOR = 8  # and for this many where scratch is in global memory
 _SHARED_BYTES_WITHOUT_ASKING = 48 * 1024
-_RESERVED_PER_BLOCK = 1024  # bytes of shared memory that the driver keeps
-_WAVES_PER_LAUNCH = 2  # for a desktop's watchdog: a launch lasts as long as this many rows, whatever the population
-_MOST_LIGHT_ROWS = 2**20
 _LAUNCH_TIMEOUT = 702  # the same status in CUDA's runtime and driver
 
 
@@ -44,15 +39,19 @@ class CudaBackend:
             self._stream = cupy.cuda.get_current_stream()
             attributes = self._device.attributes
             self._scratch = cupy.empty(0, np.int32)
-        self._multiprocessors = attributes["MultiProcessorCount"]
-        self._shared_per_block = attributes["MaxSharedMemoryPerBlockOptin"]
-        self._shared_per_multiprocessor = attributes["MaxSharedMemoryPerMultiprocessor"]
-        self.parallel_rows = self._multiprocessors * ROWS_PER_MULTIPROCESSOR
+            self._tasks = cupy.empty(0, np.uint8)
+        sizes = ("MultiProcessorCount", "MaxSharedMemoryPerBlockOptin", "MaxSharedMemoryPerMultiprocessor")
+        self._gpu = Gpu(*(attributes[size] for size in sizes))
+        self.parallel_rows = self._gpu.parallel_rows
         self.compile_seconds = 0.0
         self.pool = ThreadPool(threads)
         self._free_at_start = self._free_bytes()
         self._being_copied: list[np.ndarray] = []  # CUDA may read a copy's source after the call has returned
         self._has_heavy_launch = False
+        self._last_tasks = b""
+
+    def resident_rows(self, kernel: Kernel, scratch_words: int) -> int:
+        return self._gpu.resident_rows(kernel, scratch_words)
 
     def upload(self, job: Any) -> DeviceJob:
         """Arrays that are CuPy's already are used where they lie."""
@@ -77,19 +76,16 @@ class CudaBackend:
             return copy
 
     def run(self, launches: Sequence[Launch]) -> None:
-        groups = defaultdict(list)
-        for launch in launches:
-            if launch.rows:
-                # Like sizes go together: the largest row of a launch decides how many fit a multiprocessor.
-                groups[launch.kernel, max(launch.scratch_words, 2048).bit_length()].append(launch)
         with self._on_device():
-            for (kernel, _), group in groups.items():
-                self._launch(kernel, group)
+            for group in grouped(launches):
+                self._launch(group)
 
     def read(self, job: DeviceJob, field: str) -> np.ndarray:
         with self._on_device():
-            self._wait()
-            return job.arrays[field].get()
+            array = job.arrays[field].get()  # waits for the stream, unless there is nothing to copy
+            if len(array):
+                self._note_idle()
+            return array
 
     def has_room(self) -> bool:
         return self._free_bytes() > self._free_at_start // 2
@@ -98,43 +94,29 @@ class CudaBackend:
         # Work is left only if the run has failed, and that error is the one to report.
         with suppress(BackendError), self._on_device():
             self._wait()
-        self._scratch = None
+        self._scratch = self._tasks = None
         self.pool.close()
 
-    def uses_shared_memory(self, rows: int, scratch_words: int) -> bool:
-        """Yes if the rows fit, unless it would leave most of them waiting."""
-        return 3 * self._rows_in_shared_memory(scratch_words) >= min(rows, self.parallel_rows)
-
-    def _rows_in_shared_memory(self, scratch_words: int) -> int:
-        if 4 * scratch_words > self._shared_per_block:
-            return 0
-        return self._shared_per_multiprocessor // (4 * scratch_words + _RESERVED_PER_BLOCK) * self._multiprocessors
-
-    def _launch(self, kernel: Kernel, group: list[Launch]) -> None:
-        first_rows = np.cumsum([0, *(launch.rows for launch in group)]).tolist()
-        rows = first_rows.pop()
-        words = (max(launch.scratch_words for launch in group) + 1) // 2 * 2  # rows hold 64-bit values too
-        shared = self.uses_shared_memory(rows, words)
-        wave = self._rows_in_shared_memory(words) if shared else self._multiprocessors * _GLOBAL_ROWS_PER_MULTIPROCESSOR
-        at_once = min(rows, _MOST_LIGHT_ROWS if kernel.light else _WAVES_PER_LAUNCH * min(wave, self.parallel_rows))
-        if not shared:
-            at_once = self._reserve_scratch(at_once, words)
+    def _launch(self, group: list[Launch]) -> None:
+        kernel, (rows, shape) = group[0].kernel, shape_of(self._gpu, group)
+        at_once = shape.most_rows if shape.shared else self._reserve_scratch(shape.most_rows, shape.scratch_words)
 
         started = time.perf_counter()
-        function = _compiled(kernel, shared, self._device.id, self._shared_per_block)
+        function = _compiled(kernel, shape.shared, self._device.id, self._gpu.shared_per_block)
         self.compile_seconds += time.perf_counter() - started
 
-        records = [
-            (launch.job.struct.data.ptr, first, tuple(launch.params))
-            for launch, first in zip(group, first_rows, strict=True)
-        ]
-        tasks = self._to_device(np.array(records, _task_dtype(kernel.params)).view(np.uint8))
+        self._send_tasks(packed_tasks(group, [launch.job.struct.data.ptr for launch in group]))
         for first in range(0, rows, at_once):
             if self._has_heavy_launch and not kernel.light:
                 self._wait()  # Windows batches queued launches, and its watchdog times the whole batch
             self._has_heavy_launch |= not kernel.light
-            arguments = (tasks, np.int32(len(group)), np.int64(first), self._scratch, np.int64(words))
-            function((min(at_once, rows - first),), (LANES,), arguments, shared_mem=4 * words if shared else 0)
+            arguments = entry_arguments(self._tasks.data.ptr, len(group), first, self._scratch.data.ptr, shape)
+            function((min(at_once, rows - first),), (LANES,), arguments, shared_mem=shape.shared_bytes)
+
+    def _send_tasks(self, tasks: bytes) -> None:
+        """The launches of one generation mostly have the same job and params, and so need one copy between them."""
+        if tasks != self._last_tasks:
+            self._tasks, self._last_tasks = self._to_device(np.frombuffer(tasks, np.uint8)), tasks
 
     def _reserve_scratch(self, rows: int, words: int) -> int:
         """Global scratch for as many of `rows` as memory allows; returns how many that is."""
@@ -156,6 +138,9 @@ class CudaBackend:
 
     def _wait(self) -> None:
         self._stream.synchronize()
+        self._note_idle()
+
+    def _note_idle(self) -> None:
         self._being_copied.clear()
         self._has_heavy_launch = False
 
@@ -183,11 +168,6 @@ def _explained_failures() -> Iterator[None]:
     except (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError) as error:
         advice = "; the display's watchdog ended a launch, so use a GPU that drives no display, or the CPU"
         raise BackendError(f"the GPU failed: {error}{advice * (error.status == _LAUNCH_TIMEOUT)}") from error
-
-
-@cache
-def _task_dtype(params: type) -> np.dtype:
-    return np.dtype([("job", np.uint64), ("first_row", np.int64), ("params", structs.dtype_of(params))], align=True)
 
 
 @cache

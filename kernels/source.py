@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from gpu_psmsbr.kernels import structs
+from gpu_psmsbr.kernels.shape import rows_by_registers
 from gpu_psmsbr.search.common.backend import Kernel
 
 OPTIONS = ("--std=c++17",)
@@ -29,6 +30,7 @@ def kernel_source(kernel: Kernel, *, shared: bool) -> str:
 using Job = {kernel.job.__name__};
 using Params = {kernel.params.__name__};
 constexpr bool SCRATCH_IS_SHARED = {str(shared).lower()};
+constexpr int ROWS_PER_MULTIPROCESSOR = {rows_by_registers(kernel, shared=shared)};
 static_assert(sizeof(Job) == {structs.dtype_of(kernel.job).itemsize}, "the host packs the job differently");
 static_assert(sizeof(Params) == {structs.dtype_of(kernel.params).itemsize}, "the host packs the params differently");
 #include "common/launch.cuh"

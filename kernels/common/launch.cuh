@@ -1,5 +1,5 @@
 // The entry point of every kernel: a block is one warp, which finds its job and row.
-// source.py defines KERNEL, ENTRY, Job, Params and SCRATCH_IS_SHARED.
+// source.py defines KERNEL, ENTRY, Job, Params, SCRATCH_IS_SHARED and ROWS_PER_MULTIPROCESSOR.
 
 struct Task {
     const Job* job;
@@ -7,8 +7,7 @@ struct Task {
     Params params;
 };
 
-// 64-bit addresses into global scratch need more registers than 12 resident rows would leave.
-extern "C" __global__ void __launch_bounds__(LANES, SCRATCH_IS_SHARED ? 12 : 8)
+extern "C" __global__ void __launch_bounds__(LANES, ROWS_PER_MULTIPROCESSOR)
     ENTRY(const Task* tasks, int task_count, long long first_row, int* global_scratch, long long scratch_words) {
     extern __shared__ long long shared_scratch[];
     long long row = first_row + blockIdx.x;
