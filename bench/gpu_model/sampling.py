@@ -90,7 +90,7 @@ class LaunchSampler:
 
         if self._random.random() * min(alike.count, self._sample_every) < 1:
             tables = self.uploads.tables(group)
-            snapshot, rehearsed = Snapshot(self.gpu, group, tables), self._rehearsed(group, tables)
+            snapshot, rehearsed = Snapshot(self.gpu, group, tables), self._rehearsed(group)
             profile = _profile(self.gpu, Snapshot(self.gpu, group, tables), rehearsed) if self._profiles else None
             row_seconds, cpu_seconds = run_on_cpu()
             row_seconds = rehearsed if kernel.light else np.minimum(rehearsed, row_seconds)
@@ -116,11 +116,9 @@ class LaunchSampler:
             return np.full(launch.rows, self._timer.whole_seconds(launch) / launch.rows)
         return self._timer.row_seconds(launch)
 
-    def _rehearsed(self, group: Sequence[Launch], tables: Sequence[np.ndarray]) -> np.ndarray:
+    def _rehearsed(self, group: Sequence[Launch]) -> np.ndarray:
         """Each row's time on a copy of its job: a second timing, to tell slow rows from disturbed ones."""
-        copies = (
-            launch._replace(job=copy.deepcopy(launch.job, {id(table): table for table in tables})) for launch in group
-        )
+        copies = (launch._replace(job=copy.deepcopy(launch.job)) for launch in group)
         return np.concatenate(list(map(self._timer.row_seconds, copies)))
 
 
