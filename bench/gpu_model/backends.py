@@ -21,9 +21,6 @@ class ModelledDesktop(CpuBackend):
         super().__init__(threads)
         self._clock, self._timer = clock, timer
 
-    def resident_rows(self, kernel: Kernel, scratch_words: int) -> int:
-        return assumptions.HOST_CORES
-
     def run(self, launches: Sequence[Launch]) -> None:
         for launch in launches:
             with self._clock.paused():

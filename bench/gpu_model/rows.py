@@ -29,6 +29,8 @@ class RowTimer:
 
     def row_seconds(self, launch: Launch) -> np.ndarray:
         """Without the cost of the calls."""
+        if launch.rows == 1:  # a kernel that never has more may not look at its row counter
+            return np.array([self.whole_seconds(launch)])
         call = self.call_seconds(launch)
         parts = [range(row, row + 1) for row in range(launch.rows)]
         seconds = np.empty(launch.rows)

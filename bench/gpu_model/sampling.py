@@ -112,8 +112,9 @@ class LaunchSampler:
         return dict(seconds)
 
     def _row_seconds(self, launch: Launch) -> np.ndarray:
-        if launch.kernel.light:  # its rows take less than a call does
-            return np.full(launch.rows, self._timer.whole_seconds(launch) / launch.rows)
+        if launch.kernel.light:  # too brief for the CPU's time to say anything, so all count alike
+            self._timer.whole_seconds(launch)
+            return np.ones(launch.rows)
         return self._timer.row_seconds(launch)
 
     def _rehearsed(self, group: Sequence[Launch]) -> np.ndarray:

@@ -1,0 +1,78 @@
+"""Every kernel's sm_86 machine code gives the CPU's bits. The real host code launches it, on the stand-in's memory."""
+
+from unittest.mock import patch
+
+import pytest
+
+from bench.gpu_model.interpreter import Grid, run_untimed
+from bench.gpu_model.memory import ProcessMemory
+from bench.gpu_model.program import assemble, program_of
+from gpu_psmsbr.kernels.source import kernel_source
+from tests.fleet.cities import KINDS
+from tests.fleet.test_kernels import digests
+from tests.paper.test_cuda import briefly_evolved, evolved
+from tests.search.workload import evaluations, everything, on_the_cpu, wide_searches
+
+from .device import run_on_device
+from .product import all_kernels
+from .test_equality import pruned_once
+
+pytestmark = pytest.mark.cuda
+
+
+def interpreted(function, *arguments, program_of=program_of):
+    """What `function` returns, and each (kernel, whether its scratch was shared) that ran."""
+    from gpu_psmsbr.kernels import backend
+
+    launched = set()
+
+    def compiled(kernel, shared, *_):
+        def launch(grid, block, arguments, shared_mem):
+            launched.add((kernel.name, shared))
+            run_untimed(Grid(program_of(kernel, shared), arguments, grid[0], shared_mem), ProcessMemory())
+
+        return launch
+
+    with patch.object(backend, "_compiled", compiled):
+        return function("cuda", *arguments), launched
+
+
+def all_workloads(backend):
+    return {
+        "one truck": everything(backend, 3000, 60),
+        "one truck, wide": wide_searches(backend),
+        "pruning": pruned_once(backend),
+        "fleet": digests(backend, list(KINDS), 500),
+        "paper": evolved(backend),
+    }
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shared_bytes", [227 * 1024, 0], ids=["shared", "global"])
+def test_every_kernel_equals_the_cpu(shared_bytes):
+    expected = on_the_cpu(all_workloads)
+    found, launched = run_on_device(interpreted, all_workloads, shared_bytes=shared_bytes, multiprocessors=84)
+    for name, result in expected.items():
+        assert found[name] == result, name
+    assert {name for name, shared in launched if shared == bool(shared_bytes)} == {
+        kernel.name for kernel in all_kernels()
+    }
+
+
+def test_the_papers_kernels_equal_the_cpu():
+    """They compile soonest."""
+    expected = on_the_cpu(briefly_evolved)
+    found, launched = run_on_device(interpreted, briefly_evolved, standin=True)
+    assert launched
+    assert found == expected
+
+
+def evaluated_with_a_bug():
+    def faulty(kernel, shared):
+        return assemble(kernel_source(kernel, shared=shared).replace("row = first_row + blockIdx.x", "row = first_row"))
+
+    return interpreted(evaluations, 12, program_of=faulty)[0]
+
+
+def test_a_planted_bug_shows():
+    assert on_the_cpu(evaluations, 12) != run_on_device(evaluated_with_a_bug, standin=True)
