@@ -2,15 +2,15 @@
 
 from gpu_psmsbr.model.penalty import EXPECTED_FAILURES
 from gpu_psmsbr.readers import instance_json, places
-from gpu_psmsbr.readers.closures import settle_closures, skip_stations
 from gpu_psmsbr.readers.draft import Draft
 from gpu_psmsbr.readers.fleet import read_fleet
-from gpu_psmsbr.readers.need import weigh_by_need
+from gpu_psmsbr.readers.matrices.fitting import set_travel
 from gpu_psmsbr.readers.options import TRIP_OPTIONS, Options, flag_of
 from gpu_psmsbr.readers.phrases import counted
-from gpu_psmsbr.readers.target_tables import take_targets, target_columns
-from gpu_psmsbr.readers.targets import set_targets
-from gpu_psmsbr.readers.travel import set_travel
+from gpu_psmsbr.readers.stations.closures import settle_closures, skip_stations
+from gpu_psmsbr.readers.targets.given import take_targets, target_columns
+from gpu_psmsbr.readers.targets.need import weigh_by_need
+from gpu_psmsbr.readers.targets.sharing import set_targets
 from gpu_psmsbr.support.errors import InputError
 
 _ONLY_FOR = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers.draft import Draft, Station, TravelTable
-from gpu_psmsbr.readers.grids import MAX_TEXT_SIDE
+from gpu_psmsbr.readers.matrices.grids import MAX_TEXT_SIDE
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.support.errors import InputError

@@ -8,7 +8,6 @@ from gpu_psmsbr.model import validation
 from gpu_psmsbr.model.truck import Location, checked_fleet
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.columns import Columns
-from gpu_psmsbr.readers.coordinates import split_pair
 from gpu_psmsbr.readers.draft import Draft
 from gpu_psmsbr.readers.headers import LAT, LON, Vocabulary
 from gpu_psmsbr.readers.matching import match_ids
@@ -17,6 +16,7 @@ from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.places import require_near_stations
 from gpu_psmsbr.readers.raw import blaming
 from gpu_psmsbr.readers.side_tables import named, side_table
+from gpu_psmsbr.readers.stations.coordinates import split_pair
 from gpu_psmsbr.readers.table import Expected
 from gpu_psmsbr.readers.units import ANY_TIME_UNIT, SECONDS, unit_in
 from gpu_psmsbr.support.errors import InputError

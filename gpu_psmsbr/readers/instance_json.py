@@ -14,8 +14,7 @@ from gpu_psmsbr.model.truck import Truck, checked_fleet
 from gpu_psmsbr.model.waypoints import checked_waypoints, waypoint_label
 from gpu_psmsbr.readers.cells import as_text, printable
 from gpu_psmsbr.readers.draft import Draft, Station, TravelTable
-from gpu_psmsbr.readers.grids import json_matrix
-from gpu_psmsbr.readers.matrices import read_legs
+from gpu_psmsbr.readers.matrices import json_matrix, read_legs
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.support.errors import InputError

@@ -13,9 +13,9 @@ from gpu_psmsbr.readers.markup import is_markup, parse_xml
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.raw import blaming, check_nesting, looks_like_json, parse_json, read_bytes
 from gpu_psmsbr.readers.records import frame_table, is_frame, json_table
-from gpu_psmsbr.readers.stations import COUNT_FIELDS, read_stations
+from gpu_psmsbr.readers.stations.rows import COUNT_FIELDS, read_stations
 from gpu_psmsbr.readers.table import Expected, Table, text_table
-from gpu_psmsbr.readers.target_tables import sets_stocks, target_columns
+from gpu_psmsbr.readers.targets.given import sets_stocks, target_columns
 from gpu_psmsbr.readers.workbook import is_workbook, workbook_table
 from gpu_psmsbr.support.errors import InputError
 

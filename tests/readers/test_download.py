@@ -9,7 +9,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from gpu_psmsbr.readers import download, input_files
+from gpu_psmsbr.readers.feeds import download, input_files
 from tests.readers.samples import feed, load, place, refusal, status
 
 KINDS = ("station_information", "station_status")

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from gpu_psmsbr.readers.cells import as_text, says_open
 from gpu_psmsbr.readers.draft import Draft
+from gpu_psmsbr.readers.feeds.vehicle_types import bicycles_among, docks_for_others, other_vehicle_types
 from gpu_psmsbr.readers.headers import STATION_HEADERS
-from gpu_psmsbr.readers.moments import as_moment
 from gpu_psmsbr.readers.phrases import counted, listing, quoted
 from gpu_psmsbr.readers.raw import blaming
 from gpu_psmsbr.readers.records import translated
-from gpu_psmsbr.readers.stations import read_stations
+from gpu_psmsbr.readers.stations.moments import as_moment
+from gpu_psmsbr.readers.stations.rows import read_stations
 from gpu_psmsbr.readers.table import Table, check_size
-from gpu_psmsbr.readers.vehicle_types import bicycles_among, docks_for_others, other_vehicle_types
 from gpu_psmsbr.support.errors import InputError
 
 INFORMATION, STATUS = "station_information", "station_status"

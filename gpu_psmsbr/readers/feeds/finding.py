@@ -11,7 +11,15 @@ from urllib.parse import urljoin, urlsplit
 from gpu_psmsbr.readers.cells import as_text
 from gpu_psmsbr.readers.draft import Draft
 from gpu_psmsbr.readers.encodings import decode
-from gpu_psmsbr.readers.gbfs import INFORMATION, STATUS, Part, feed_urls, lists_vehicle_types, part_kind, read_feed
+from gpu_psmsbr.readers.feeds.gbfs import (
+    INFORMATION,
+    STATUS,
+    Part,
+    feed_urls,
+    lists_vehicle_types,
+    part_kind,
+    read_feed,
+)
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_json
@@ -103,7 +111,7 @@ def _draft(
 
 
 def _fetch(link: str, base: str = "", *, encoding: str | None, notes: list[str]) -> Part:
-    from gpu_psmsbr.readers.download import download
+    from gpu_psmsbr.readers.feeds.download import download
 
     try:
         url = urljoin(base, link)

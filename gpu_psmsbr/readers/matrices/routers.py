@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_psmsbr.model import validation
 from gpu_psmsbr.readers.draft import SnappedPoints
-from gpu_psmsbr.readers.grids import json_matrix
+from gpu_psmsbr.readers.matrices.grids import json_matrix
 from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.readers.units import METRES, unit_in
 from gpu_psmsbr.support.errors import InputError

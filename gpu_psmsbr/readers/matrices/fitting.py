@@ -8,9 +8,9 @@ from gpu_psmsbr.model import plausibility
 from gpu_psmsbr.model.truck import waypoints_of
 from gpu_psmsbr.model.waypoints import waypoint_label
 from gpu_psmsbr.readers.draft import Draft, TravelTable
-from gpu_psmsbr.readers.leg_faults import APART_M, LegFaults, with_both_halves
-from gpu_psmsbr.readers.matrices import read_legs
-from gpu_psmsbr.readers.node_order import in_node_order
+from gpu_psmsbr.readers.matrices.files import read_legs
+from gpu_psmsbr.readers.matrices.leg_faults import APART_M, LegFaults, with_both_halves
+from gpu_psmsbr.readers.matrices.node_order import in_node_order
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.raw import blaming
 from gpu_psmsbr.readers.units import METRES, SECONDS, in_base_unit

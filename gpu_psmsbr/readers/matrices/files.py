@@ -10,11 +10,11 @@ from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.delimited import split_rows
 from gpu_psmsbr.readers.draft import SnappedPoints, TravelTable
 from gpu_psmsbr.readers.encodings import decode
-from gpu_psmsbr.readers.grids import json_matrix, matrix_rows, npy_matrix, text_matrix, text_separator
-from gpu_psmsbr.readers.leg_lists import LegList, Measure, end_columns, read_leg_list
+from gpu_psmsbr.readers.matrices.grids import json_matrix, matrix_rows, npy_matrix, text_matrix, text_separator
+from gpu_psmsbr.readers.matrices.leg_lists import LegList, Measure, end_columns, read_leg_list
+from gpu_psmsbr.readers.matrices.routers import router_reply
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.raw import blaming, looks_like_json, parse_json, read_bytes
-from gpu_psmsbr.readers.routers import router_reply
 from gpu_psmsbr.readers.units import METRES, SECONDS, in_base_unit
 from gpu_psmsbr.support.errors import InputError
 

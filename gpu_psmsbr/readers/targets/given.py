@@ -3,14 +3,14 @@
 from gpu_psmsbr.readers.cells import is_blank
 from gpu_psmsbr.readers.columns import Columns, places_of, read_ids
 from gpu_psmsbr.readers.draft import Draft
-from gpu_psmsbr.readers.goals import read_goals
 from gpu_psmsbr.readers.headers import GOAL_FIELDS, STOCK_GOALS
 from gpu_psmsbr.readers.matching import match_ids
 from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import listing
 from gpu_psmsbr.readers.raw import blaming
-from gpu_psmsbr.readers.repeats import drop_identical_rows
 from gpu_psmsbr.readers.side_tables import named, side_table
+from gpu_psmsbr.readers.stations.goals import read_goals
+from gpu_psmsbr.readers.stations.repeats import drop_identical_rows
 from gpu_psmsbr.readers.table import Expected
 from gpu_psmsbr.support.errors import InputError
 

@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from itertools import compress
 
 from gpu_psmsbr.readers import cells
-from gpu_psmsbr.readers.closures import absences, closures, silent_days
 from gpu_psmsbr.readers.columns import Columns, read_ids
-from gpu_psmsbr.readers.coordinates import read_positions
 from gpu_psmsbr.readers.draft import Draft, Station
-from gpu_psmsbr.readers.goals import read_goals, settle_maximum
 from gpu_psmsbr.readers.headers import UNCLEAR, is_alias
 from gpu_psmsbr.readers.matching import require_distinct
 from gpu_psmsbr.readers.phrases import quoted
-from gpu_psmsbr.readers.repeats import drop_identical_rows, keep_latest_rows
-from gpu_psmsbr.readers.stocks import add_up_kinds_of_bike, set_rooms
+from gpu_psmsbr.readers.stations.closures import absences, closures, silent_days
+from gpu_psmsbr.readers.stations.coordinates import read_positions
+from gpu_psmsbr.readers.stations.goals import read_goals, settle_maximum
+from gpu_psmsbr.readers.stations.repeats import drop_identical_rows, keep_latest_rows
+from gpu_psmsbr.readers.stations.stocks import add_up_kinds_of_bike, set_rooms
 from gpu_psmsbr.readers.table import Table
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_BIKES

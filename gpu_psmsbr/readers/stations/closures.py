@@ -9,7 +9,7 @@ from gpu_psmsbr.readers.columns import Columns
 from gpu_psmsbr.readers.draft import Draft
 from gpu_psmsbr.readers.matching import match_ids
 from gpu_psmsbr.readers.phrases import counted, listing, quoted
-from gpu_psmsbr.readers.repeats import moments_of
+from gpu_psmsbr.readers.stations.repeats import moments_of
 from gpu_psmsbr.support.errors import InputError
 
 _STALE_DAYS = 2

@@ -6,8 +6,8 @@ from typing import Any
 
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.columns import Columns
-from gpu_psmsbr.readers.moments import as_moment
 from gpu_psmsbr.readers.phrases import counted, quoted
+from gpu_psmsbr.readers.stations.moments import as_moment
 from gpu_psmsbr.readers.table import Table
 from gpu_psmsbr.support.errors import InputError
 

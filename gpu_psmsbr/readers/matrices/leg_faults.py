@@ -9,8 +9,8 @@ from gpu_psmsbr.model import validation
 from gpu_psmsbr.model.geometry import earth_centred_metres
 from gpu_psmsbr.model.plausibility import per_straight_metre
 from gpu_psmsbr.readers.draft import Draft
+from gpu_psmsbr.readers.matrices.snapping import SAME_PLACE_M
 from gpu_psmsbr.readers.phrases import counted, listing
-from gpu_psmsbr.readers.snapping import SAME_PLACE_M
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_COST
 

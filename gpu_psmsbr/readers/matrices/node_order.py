@@ -10,8 +10,8 @@ from gpu_psmsbr.model.waypoints import waypoint_label
 from gpu_psmsbr.readers.cells import simplified
 from gpu_psmsbr.readers.draft import Draft, TravelTable
 from gpu_psmsbr.readers.matching import match_ids
+from gpu_psmsbr.readers.matrices.snapping import Rows, rows_by_place
 from gpu_psmsbr.readers.phrases import listing, quoted
-from gpu_psmsbr.readers.snapping import Rows, rows_by_place
 from gpu_psmsbr.support.errors import InputError
 
 _WAYPOINT = re.compile(r"-?\d+\.[\de-]+,-?\d+\.[\de-]+")

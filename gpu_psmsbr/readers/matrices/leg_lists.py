@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.delimited import Row
-from gpu_psmsbr.readers.grids import MAX_TEXT_SIDE, as_cost
+from gpu_psmsbr.readers.matrices.grids import MAX_TEXT_SIDE, as_cost
 from gpu_psmsbr.readers.phrases import listing, quoted
 from gpu_psmsbr.readers.units import METRES, SECONDS, unit_in
 from gpu_psmsbr.support.errors import InputError

@@ -1,0 +1,1 @@
+"""What each station should end with, where the source does not say it all."""
