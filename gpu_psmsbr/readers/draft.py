@@ -148,18 +148,19 @@ class Draft:
         self.depot["x"], self.depot["y"] = station.x_y or (None, None)
 
     def build(self) -> Instance:
-        counts: list[Any] = [[getattr(each, name) for each in self.stations] for name in ("bikes", "target", "room")]
-        goals: dict[str, Any] = {name: [getattr(each, name) for each in self.stations] for name in STATION_GOALS}
+        columns: dict[str, Any] = {
+            name: [getattr(station, name) for station in self.stations]
+            for name in ("bikes", "target", "aliases", *STATION_GOALS)
+        }
         return Instance(
-            *counts,
+            capacity=[station.room or 0 for station in self.stations],
             ids=[station.id for station in self.stations],
             names=[station.name for station in self.stations],
             lat_lon=self.positions("lat_lon"),
             x_y=self.positions("x_y"),
             depot=Depot(**self.depot),
             notes=list(dict.fromkeys(self.notes)),
-            aliases=[station.aliases for station in self.stations],
             time_zone=self.time_zone,
-            **goals,
+            **columns,
             **self.settings,
         )

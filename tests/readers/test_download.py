@@ -9,7 +9,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from gpu_psmsbr.readers.feeds import download, input_files
+from gpu_psmsbr.readers import input_files
+from gpu_psmsbr.readers.feeds import download
 from tests.readers.samples import feed, load, place, refusal, status
 
 KINDS = ("station_information", "station_status")
@@ -133,3 +134,15 @@ def test_server_that_hangs_up(monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         threading.Thread(target=lambda: listener.accept()[0].close(), daemon=True).start()
         assert "cannot download" in refusal(f"http://127.0.0.1:{listener.getsockname()[1]}/gbfs.json")
+
+
+def test_vehicle_types_are_fetched_and_may_be_missing(server):
+    by_type = [{"vehicle_type_id": "1", "count": 2}, {"vehicle_type_id": "2", "count": 7}]
+    server.pages["/station_status.json"] = reply(
+        feed(status(1, 9, 1, vehicle_types_available=by_type), status(2, 1, 9))
+    )
+    url = f"{server.base}/station_status.json"
+    assert load(url).bikes.tolist() == [9, 1]
+    types = [{"vehicle_type_id": "1", "form_factor": "bicycle"}, {"vehicle_type_id": "2", "form_factor": "moped"}]
+    server.pages["/vehicle_types.json"] = reply({"data": {"vehicle_types": types}})
+    assert load(url).bikes.tolist() == [2, 1]

@@ -1,5 +1,9 @@
 """Bikes and room, where the counts are split, missing or at odds."""
 
+import io
+import re
+import zipfile
+
 import pandas as pd
 import pytest
 
@@ -106,3 +110,21 @@ def test_formulas_with_no_saved_value_matter_only_where_they_are_used(file):
     assert "the cells 'E2', 'E3'" in refusal(path)
     assert "the cells 'E2', 'E3'" in refusal(table("bikes", (1,), (3,)), targets=file(xlsx_bytes(S=rows), "targets"))
     assert load(path, columns={"target": ""}).bikes.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("results", "targets"),
+    [(("><v>2</v>", "><v>0</v>"), [2, 0]), (("><v>2</v>", ' t="str"><v></v>'), [2, 3]), (("><v>0</v>",) * 2, None)],
+)
+def test_formulas_with_saved_values_are_read_unless_all_are_placeholders(file, results, targets):
+    rows = [["id", "x", "y", "bikes", "target"], ["a", 0, 0, 1, "=D2*2"], ["b", 1, 1, 3, "=D3*2"]]
+    content = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(xlsx_bytes(S=rows))) as plain, zipfile.ZipFile(content, "w") as saved:
+        for name in plain.namelist():
+            text = plain.read(name).decode()
+            for result in results:
+                cell = result.replace(">", "><f>1</f>", 1)
+                text = re.sub(r"><f>D\d\*2</f><v ?/?>(</v>)?", cell, text, count=1)
+            saved.writestr(name, text)
+    path = file(content.getvalue())
+    assert "no saved value" in refusal(path) if targets is None else load(path).target.tolist() == targets

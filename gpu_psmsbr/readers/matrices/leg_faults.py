@@ -55,7 +55,7 @@ class LegFaults:
         sample = values[::step, ::step]
         self._usual = sample[(sample > 0) & np.isfinite(sample) & ~np.eye(len(sample), dtype=bool)].astype(np.float64)
         self._usual = self._usual.clip(max=MAX_COST)
-        ratios = [] if self._lat_lon is None else per_straight_metre(values, self._lat_lon)
+        ratios = np.empty(0) if self._lat_lon is None else per_straight_metre(values, self._lat_lon)
         # A low quantile, since stand-ins may be most of a small table.
         self._per_metre = float(np.quantile(ratios, 0.1, method="lower")) if len(ratios) else None
         # Whole kilometres or minutes round a short leg to 0.
@@ -169,7 +169,7 @@ class LegFaults:
     def _require_ways(self, faulty: np.ndarray, fault: str) -> None:
         usable = self._off_diagonal(np.isfinite(self.values) & ~faulty)
         stranded = (faulty.any(axis=0) & ~usable.any(axis=0)) | (faulty.any(axis=1) & ~usable.any(axis=1))
-        stations = compress(self._draft.stations, stranded[1:])
+        stations = compress(self._draft.stations, np.ravel(stranded)[1:])
         if lost := [station.id for station in stations if station.bikes != station.target]:
             raise InputError(
                 f"these stations are unreachable: {listing(lost)}, since it has {self.describe(faulty)} {fault}; "

@@ -56,10 +56,7 @@ def set_rooms(columns: Columns, stations: list[Station], draft: Draft) -> None:
     broken, disabled = (
         _optional_counts(columns, field, ids, None in free) for field in ("disabled_bikes", "disabled_docks")
     )
-    rows = [
-        _Docks(station.bikes, *counts, first + second)
-        for station, *counts, first, second in zip(stations, free, capacity, broken, disabled, strict=True)
-    ]
+    rows = [_Docks(station.bikes, free[k], capacity[k], broken[k] + disabled[k]) for k, station in enumerate(stations)]
     if _is_capacity_useless(rows):
         draft.warn(f"{quoted(columns.header('capacity'))} contradicts the free docks in most rows, and is not used")
         rows = [row if row.free is None else row._replace(capacity=None) for row in rows]
