@@ -13,7 +13,7 @@ from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_BIKES
 
 SUMMABLE = ("bikes", "capacity", "free", "target", "surplus", "shortage", "disabled_bikes", "disabled_docks")
-_HARMLESS_TO_GUESS = ("name", "renting", "returning", "time", "closed", "virtual", "loose", "fixed")
+_HARMLESS_TO_GUESS = ("name", "renting", "returning", "time", "closed", "virtual", "loose", "fixed", "kind")
 _NUMBERS = ("bikes", "target", "surplus", "shortage", "capacity", "free", "lat", "lon", "x", "y")
 
 

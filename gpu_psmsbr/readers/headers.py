@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
 
-from gpu_psmsbr.readers.cells import simplified
+from gpu_psmsbr.readers.cells import simplified, words
 
 _STATION = "(?:station|stations|estacion|estacao|stazione|site|dock|stop)"
 _OF = "(?:of|de|du|des|di|der|la|dela|the)?"
@@ -84,7 +84,7 @@ _PATTERNS = {
         f"{_COUNT}(?:{_FREE}{_DOCKS}|{_DOCKS}{_FREE}){_TAIL}|totalstandsavailabilitiesstands|availablereturnbikes|bemp",
         "free|empty|libres|frei|vacant",
     ),
-    "disabled_bikes": (f"{_COUNT}(?:{_BROKEN}{_BIKES}|{_BIKES}{_BROKEN})",),
+    "disabled_bikes": (f"{_COUNT}(?:{_BROKEN}{_BIKES}|{_BIKES}{_BROKEN})", "broken|defective|damaged"),
     "disabled_docks": (f"{_COUNT}(?:{_BROKEN}{_DOCKS}|{_DOCKS}{_BROKEN})",),
     "installed": ("(?:is)?installed|(?:station)?enfonctionnement|act",),
     "renting": (
@@ -124,6 +124,7 @@ _QUALIFIERS = {
     "closed": ("(?:is)?(?:closed|locked|offline|inactive|outofservice|(?:in|under)?maintenance)",),
     "virtual": ("(?:is)?virtual(?:station)?",),
     "loose": ("(?:is)?(?:bike|freefloating)",),
+    "kind": ("(?:station|place)?(?:type|kind)",),
     "fixed": ("(?:is)?spot|isstation",),
 }
 # A level to reach, bikes to bring, or bikes to take away: authors use these words for all three.
@@ -133,7 +134,9 @@ UNCLEAR = re.compile(f"{_BIKES}?(?:demand|demande|demanda|bedarf|needs?|needed|r
 # In one operator's files these are all the docks, in another's the free ones.
 FREE_OR_ALL = re.compile(f"(?:num|number|nb|n)?{_OF}(?:slots|spaces|places|spots|espacios|plazas|huecos|vagas|posti)")
 BARE_DOCKS = re.compile(f"(?:num|number|nb|n)?{_OF}{_DOCKS}")
-_PER_CENT = re.compile("%|pct|perc?ent|per cent|pourcent|prozent|porcent", re.IGNORECASE)
+_PER_CENT = re.compile(
+    "%|pct|perc?ent|per cent|pourcent|prozent|porcent|(?<![a-z])(?:ratio|share|fraction)$", re.IGNORECASE
+)
 
 
 class Vocabulary:
@@ -172,6 +175,10 @@ class Vocabulary:
 
 
 STATION_HEADERS = Vocabulary("station", _PATTERNS | _QUALIFIERS)
+
+
+def hints_at_targets(header: str) -> bool:
+    return any(re.fullmatch(f"{_WANTED}s?", word) for word in words(header))
 
 
 def is_per_cent(header: str) -> bool:

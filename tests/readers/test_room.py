@@ -88,6 +88,7 @@ def test_columns_are_added(header):
     [
         ("target (%)", (40, 25)),
         ("target_pct", (0.4, 0.25)),
+        ("target_ratio", (0.4, 0.25)),
         ("Soll in Prozent", (40, 25)),
         ("target", ("40%", "25,0 %")),
     ],
@@ -128,3 +129,7 @@ def test_formulas_with_saved_values_are_read_unless_all_are_placeholders(file, r
             saved.writestr(name, text)
     path = file(content.getvalue())
     assert "no saved value" in refusal(path) if targets is None else load(path).target.tolist() == targets
+
+
+def test_column_that_may_hold_targets_is_not_passed_over_in_silence():
+    assert warned(load(table("bikes,capacity,morning target fill", (1, 10, 5))), "--column target=HEADER")

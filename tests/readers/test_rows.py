@@ -188,3 +188,7 @@ def test_xml_with_entities_or_no_end_is_refused(file):
 )
 def test_option_with_no_effect_says_so(option):
     assert warned(load({"stations": RECORDS, "trucks": 1}, **option), "has no effect")
+
+
+def test_loose_bike_known_by_its_type():
+    assert load_without("loose bikes: 'b'", table("bikes,type", (3, "station"), (1, "free_bike"))).ids == ("a",)

@@ -254,3 +254,15 @@ def test_matrix_whose_labels_could_head_a_list(file):
     stations = [station | {"id": id_} for station, id_ in zip(TOWN, "AIJrs", strict=True)]
     rows = [["from", "depot", *"aijrs"], *([id_, *row] for id_, row in zip(["depot", *"AIJrs"], METRES, strict=True))]
     assert load(stations, matrix=file(csv_text(rows))).matrix.tolist() == METRES.tolist()
+
+
+@pytest.mark.parametrize("value", [0, 1e9])
+def test_group_of_stations_that_is_cut_off(value):
+    is_across = (np.arange(6) > 3)[:, None] != (np.arange(6) > 3)
+    assert "unreachable: 's', 't'" in refusal(inline(changed(is_across, value)))
+
+
+def test_only_spare_waypoint_is_the_depot(file):
+    order = [1, 2, 3, 4, 5, 0]
+    reply = osrm(POINTS[order], metres=METRES[np.ix_(order, order)])
+    assert load(TOWN, matrix=file(reply)).matrix.tolist() == METRES.tolist()

@@ -132,9 +132,9 @@ class LegFaults:
                 false[node] = zero[node] & (metres > self._longest_zero_m)
         if false.any() and not self.values[self._stations, self._stations].any():
             raise InputError("every leg between stations is 0, though they lie far apart; does the map cover them?")
-        # A point that the router could not reach has its zeros to and from the depot and its neighbours too.
+        # Points that the router could not reach have their zeros to and from the depot and its neighbours too.
         for own_false, own_zero in ((false, zero), (false.T, zero.T)):
-            lost = own_false.any(axis=1) & (own_zero[:, self._stations].sum(axis=1) == len(self._ids) - 1)
+            lost = own_false.any(axis=1) & (2 * own_zero[:, self._stations].sum(axis=1) > len(self._ids) - 1)
             own_false[lost] = own_zero[lost]
         self._close(false, "of 0 between places that lie far apart")
 
@@ -167,9 +167,9 @@ class LegFaults:
             self.closed |= legs
 
     def _require_ways(self, faulty: np.ndarray, fault: str) -> None:
-        usable = self._off_diagonal(np.isfinite(self.values) & ~faulty)
-        stranded = (faulty.any(axis=0) & ~usable.any(axis=0)) | (faulty.any(axis=1) & ~usable.any(axis=1))
-        stations = compress(self._draft.stations, np.ravel(stranded)[1:])
+        present = np.isfinite(self.values)
+        stranded = _joined_to_depot(present) & ~_joined_to_depot(present & ~faulty)
+        stations = compress(self._draft.stations, stranded[1:])
         if lost := [station.id for station in stations if station.bikes != station.target]:
             raise InputError(
                 f"these stations are unreachable: {listing(lost)}, since it has {self.describe(faulty)} {fault}; "
@@ -185,3 +185,15 @@ class LegFaults:
     def _off_diagonal(legs: np.ndarray) -> np.ndarray:
         np.fill_diagonal(legs, False)
         return legs
+
+
+def _joined_to_depot(legs: np.ndarray) -> np.ndarray:
+    """The nodes with a way from the depot and a way back."""
+    joined = np.ones(len(legs), bool)
+    for direction in (legs, legs.T):
+        reached = frontier = np.arange(len(legs)) == 0
+        while frontier.any():
+            frontier = direction[frontier].any(axis=0) & ~reached
+            reached = reached | frontier
+        joined &= reached
+    return joined

@@ -56,11 +56,13 @@ def rows_by_place(snapped: SnappedPoints, source_orders: list[Rows], where: str,
 
 
 def _depot_row(snapped: SnappedPoints, taken: np.ndarray, draft: Draft) -> Rows:
-    """A spare waypoint at the depot's position, or else the first, unless that could be a station left out."""
+    """The spare point at the depot's position, or else the first or the only one."""
     spare = np.setdiff1d(np.arange(len(snapped.lat_lon)), taken)
     if len(spare) and draft.depot.get("lat") is not None:
         away = great_circle_metres(snapped.lat_lon[spare], np.array([draft.depot["lat"], draft.depot["lon"]]))
         if away.min() <= SAME_PLACE_M:
             return {None: int(spare[away.argmin()])}
     has_one_more = len(snapped.lat_lon) == len({None, *draft.listed})
-    return {None: 0} if 0 in spare and (has_one_more or len(spare) == 1) else {}
+    if has_one_more and (0 in spare or len(spare) == 1):
+        return {None: int(spare[0])}
+    return {None: 0} if spare.tolist() == [0] else {}

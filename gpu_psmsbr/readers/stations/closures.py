@@ -13,6 +13,7 @@ from gpu_psmsbr.readers.stations.repeats import moments_of
 from gpu_psmsbr.support.errors import InputError
 
 _STALE_DAYS = 2
+_LOOSE = re.compile("(?:free|loose|single|dockless)(?:bike|vehicle)|(?:free)?floating(?:bike)?")
 _CLOSED = "closed to riders"
 _NOT_RETURNING = "not taking returns"
 
@@ -22,12 +23,15 @@ def absences(columns: Columns, ids: list[str]) -> list[str]:
     installed = columns.parsed("installed", ids, _as_installed)
     has_both = "loose" in columns and "fixed" in columns
     reasons = []
-    for is_installed, loose, fixed, name in zip(installed, *map(columns.peek, ("loose", "fixed", "name")), strict=True):
+    for is_installed, loose, fixed, name, kind in zip(
+        installed, *map(columns.peek, ("loose", "fixed", "name", "kind")), strict=True
+    ):
         # A lone column of numbers called "bike" or "spot" may as well count or number them.
         is_loose, is_fixed = (
             cells.says_yes(flag) if has_both or not cells.as_text(flag).isdecimal() else None for flag in (loose, fixed)
         )
-        if is_fixed is False or (not is_fixed and (is_loose or re.fullmatch(r"BIKE \d+", str(name)))):
+        is_loose = is_loose or bool(re.fullmatch(r"BIKE \d+", str(name)) or _LOOSE.fullmatch(cells.simplified(kind)))
+        if is_fixed is False or (is_loose and not is_fixed):
             reasons.append("that are only loose bikes")
         else:
             reasons.append("not installed" if is_installed is False else "")

@@ -7,7 +7,7 @@ from itertools import compress
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.columns import Columns, read_ids
 from gpu_psmsbr.readers.draft import Draft, Station
-from gpu_psmsbr.readers.headers import UNCLEAR, is_alias
+from gpu_psmsbr.readers.headers import UNCLEAR, hints_at_targets, is_alias
 from gpu_psmsbr.readers.matching import require_distinct
 from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.readers.stations.closures import absences, closures, silent_days
@@ -62,6 +62,9 @@ def read_stations(
             unplaced.append(station.id)
         else:
             draft.stations.append(station)
+    if "target" not in mapped and not any(station.has_goal for station in stations):
+        for header in filter(hints_at_targets, columns.unused()):
+            draft.warn(f"no targets are taken from the column {quoted(header)} (--column target=HEADER, or target=)")
     draft.leave_out(uncounted, "with no count of bikes")
     draft.leave_out(unplaced, "with no position")
     return columns
