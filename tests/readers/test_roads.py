@@ -6,7 +6,7 @@ import pytest
 from scipy.sparse.csgraph import floyd_warshall
 
 from gpu_psmsbr import solve, summary
-from gpu_psmsbr.readers.road_rules import blocks, directions
+from gpu_psmsbr.readers.roads.rules import blocks, directions
 from tests.readers.road_maps import STEP_M, at, stations, steps
 from tests.readers.samples import load, load_without, osm_xml, refusal
 

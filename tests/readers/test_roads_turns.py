@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gpu_psmsbr.model.geometry import great_circle_metres
-from gpu_psmsbr.readers.road_rules import turn_rule
+from gpu_psmsbr.readers.roads.rules import turn_rule
 from tests.readers.road_maps import STEP_M, at, restricted_xml, stations, steps
 from tests.readers.samples import load, load_without
 

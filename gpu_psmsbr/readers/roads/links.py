@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpu_psmsbr.model.geometry import great_circle_metres
-from gpu_psmsbr.readers.osm import Segments
-from gpu_psmsbr.readers.road_restrictions import Restriction
-from gpu_psmsbr.readers.road_spots import Spots
+from gpu_psmsbr.readers.roads.osm import Segments
+from gpu_psmsbr.readers.roads.restrictions import Restriction
+from gpu_psmsbr.readers.roads.spots import Spots
 
 
 class Links:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_psmsbr.readers.raw import read_bytes
-from gpu_psmsbr.readers.road_rules import blocks, directions, stopping, turn_rule
+from gpu_psmsbr.readers.roads.rules import blocks, directions, stopping, turn_rule
 from gpu_psmsbr.support import extras
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_ROAD_POINTS

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.readers.road_links import Links
+from gpu_psmsbr.readers.roads.links import Links
 
 Arcs = tuple[int, ...]
 

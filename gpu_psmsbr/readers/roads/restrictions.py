@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.readers.osm import Segments, TurnRelation
+from gpu_psmsbr.readers.roads.osm import Segments, TurnRelation
 
 
 class Restriction(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from gpu_psmsbr.model.geometry import earth_centred_metres
-from gpu_psmsbr.readers.osm import Segments
-from gpu_psmsbr.readers.road_rules import Stopping
+from gpu_psmsbr.readers.roads.osm import Segments
+from gpu_psmsbr.readers.roads.rules import Stopping
 from gpu_psmsbr.support.limits import MAX_ROAD_POINTS
 
 KERBSIDE_M = 50

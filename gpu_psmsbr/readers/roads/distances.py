@@ -9,13 +9,13 @@ from gpu_psmsbr.model.geometry import great_circle_metres, median_lat_lon
 from gpu_psmsbr.model.truck import checked_fleet, truck_label, waypoints_of
 from gpu_psmsbr.model.waypoints import waypoint_label
 from gpu_psmsbr.readers.draft import Draft, TravelTable
-from gpu_psmsbr.readers.osm import Segments, read_extract
 from gpu_psmsbr.readers.phrases import counted, listing
 from gpu_psmsbr.readers.raw import blaming
-from gpu_psmsbr.readers.road_graph import Position, RoadGraph, networks
-from gpu_psmsbr.readers.road_restrictions import Restriction, restrictions_on
-from gpu_psmsbr.readers.road_rules import Stopping
-from gpu_psmsbr.readers.road_spots import KERBSIDE_M, stopping_spots
+from gpu_psmsbr.readers.roads.graph import Position, RoadGraph, networks
+from gpu_psmsbr.readers.roads.osm import Segments, read_extract
+from gpu_psmsbr.readers.roads.restrictions import Restriction, restrictions_on
+from gpu_psmsbr.readers.roads.rules import Stopping
+from gpu_psmsbr.readers.roads.spots import KERBSIDE_M, stopping_spots
 from gpu_psmsbr.support.errors import InputError
 from gpu_psmsbr.support.limits import MAX_MATRIX_STATIONS
 

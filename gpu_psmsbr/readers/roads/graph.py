@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from gpu_psmsbr.model.geometry import great_circle_metres
-from gpu_psmsbr.readers.osm import Segments
-from gpu_psmsbr.readers.road_links import Links
-from gpu_psmsbr.readers.road_restrictions import Restriction
-from gpu_psmsbr.readers.road_spots import Spots
-from gpu_psmsbr.readers.road_turns import Turns, allowed_turns, equal_pairs
+from gpu_psmsbr.readers.roads.links import Links
+from gpu_psmsbr.readers.roads.osm import Segments
+from gpu_psmsbr.readers.roads.restrictions import Restriction
+from gpu_psmsbr.readers.roads.spots import Spots
+from gpu_psmsbr.readers.roads.turns import Turns, allowed_turns, equal_pairs
 
 _CELLS_PER_BATCH = 2**24
 # Longer than any drive, so that a U-turn is the last resort, and the remainder of a path's weight is its length.
