@@ -30,6 +30,10 @@ STATION_GOALS = ("target_min", "target_max", "priority", "penalty", "must_visit"
 FORMAT_2_SETTINGS = ("max_visits", "objective", "start_time", "penalty_worth", "penalty_unit")
 
 
+class StoredNote(str):
+    """A note that came with an instance file."""
+
+
 class Streets(Protocol):
     def polyline(self, origin: tuple[float, float], destination: tuple[float, float]) -> np.ndarray | None:
         """The (lat, lon) points of the drive between two nodes' positions; None if it is not known."""
@@ -150,7 +154,7 @@ class Instance:
             bike_seconds=validation.number(bike_seconds, "bike_seconds"),
             speed_kmh=validation.positive_number(speed_kmh, "speed_kmh"),
             name="" if name is None else str(name),
-            notes=(notes,) if isinstance(notes, str) else tuple(map(str, notes or ())),
+            notes=(notes,) if isinstance(notes, str) else tuple(map(_as_note, notes or ())),
             max_visits=unless_none(validation.whole_number, max_visits, "max_visits", least=1, most=MAX_STOPS),
             objective=unless_none(validation.one_of, objective, "objective", OBJECTIVES),
             start_time=unless_none(validation.clock_time, start_time, "start_time"),
@@ -173,6 +177,11 @@ class Instance:
     def node_of(self) -> Mapping[str | None, int]:
         """The node of each station ID; None is the depot."""
         return {id_: node for node, id_ in enumerate((None, *self.ids))}
+
+    @property
+    def new_notes(self) -> list[str]:
+        """Those that commands tell the user. A converted instance's own were told when it was converted."""
+        return [note for note in self.notes if not isinstance(note, StoredNote)]
 
     @property
     def node_count(self) -> int:
@@ -328,3 +337,7 @@ class Instance:
 def require_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}; read() makes one from a file")
+
+
+def _as_note(note: object) -> str:
+    return note if isinstance(note, StoredNote) else str(note)

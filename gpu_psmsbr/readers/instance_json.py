@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_psmsbr.model import validation
-from gpu_psmsbr.model.instance import FORMAT_2_SETTINGS, STATION_GOALS, Depot
+from gpu_psmsbr.model.instance import FORMAT_2_SETTINGS, STATION_GOALS, Depot, StoredNote
 from gpu_psmsbr.model.penalty import checked_goals
 from gpu_psmsbr.model.truck import Truck, checked_fleet
 from gpu_psmsbr.model.waypoints import checked_waypoints, waypoint_label
@@ -173,4 +173,4 @@ def _notes(notes: Any) -> list[str]:
     lines = [notes] if isinstance(notes, str) else notes or []
     if not isinstance(lines, list) or not all(isinstance(line, str) for line in lines):
         raise InputError("notes must be a list of texts")
-    return [line if line.isprintable() else repr(line)[1:-1] for line in lines]
+    return [StoredNote(line if line.isprintable() else repr(line)[1:-1]) for line in lines]

@@ -70,7 +70,7 @@ class Ledger:
             self._progress.tell(f"{source.label} failed: {source.error.removeprefix(f'{source.label}: ')}")
             self._progress.skip(self._grid.runs_per_source)
             return None
-        for note in city.notes:
+        for note in city.new_notes:
             self._progress.tell(f"{source.label}: {note}")
         return city
 

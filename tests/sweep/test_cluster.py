@@ -5,11 +5,13 @@ import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 
 import dask
 import psutil
 import pytest
 from distributed import Client
+from distributed.core import Status
 
 from gpu_psmsbr import BackendError, InputError, Instance, write_instance
 from gpu_psmsbr.cli import main
@@ -93,6 +95,36 @@ def die_in_second_run():
         return solve_many(instances, **options)
 
     runs.solve_many = solve
+
+
+def set_paused(is_paused, dask_worker):
+    """As Dask does when a worker's memory is short."""
+    dask_worker.memory_manager.memory_pause_fraction = False
+    dask_worker.status = Status.paused if is_paused else Status.running
+
+
+def pause_in_second_run(dask_worker):
+    solve_many, calls = runs.solve_many, []
+
+    def solve(instances, **options):
+        calls.append(instances)
+        if len(calls) == 2:
+            dask_worker.loop.add_callback(set_paused, True, dask_worker)
+        return solve_many(instances, **options)
+
+    runs.solve_many = solve
+
+
+@pytest.mark.parametrize("pause", [partial(set_paused, True), pause_in_second_run])
+def test_a_paused_worker_leaves_its_runs_to_the_other(cluster, local_plans, tmp_path, pause):
+    cluster.client.run(pause, workers=[min(cluster.client.nthreads())])
+    try:
+        result = sweep(CITIES, out=tmp_path, scheduler=cluster.client, **GRID)
+        assert len(cluster.client.run_on_scheduler(cluster_module._paused_workers)) == 1
+    finally:
+        cluster.client.run(set_paused, False)
+    assert (result.solved, result.failed) == (24, 0)
+    assert plans(tmp_path) == local_plans
 
 
 def test_nothing_listens_beyond_loopback(cluster):

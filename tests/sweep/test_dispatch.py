@@ -60,6 +60,14 @@ def test_a_batch_holds_only_as_many_cities_as_memory_should(monkeypatch):
     assert list(map(len, gpu.batches)) == [3, 3, 1]
 
 
+def test_the_runs_of_one_large_city_are_one_batch(monkeypatch):
+    monkeypatch.setattr(dispatch_module, "_MOST_BATCH_BYTES", TOWN.matrix.nbytes / 2)
+    gpu = Recorder("cuda")
+    tasks = ((SweepRun(str(seed), seed // 32, SETTING, seed), TOWN) for seed in range(64))
+    assert len(list(dispatch(tasks, SimpleNamespace(workers=lambda: [gpu])))) == 64
+    assert list(map(len, gpu.batches)) == [32, 32]
+
+
 def test_a_run_that_kills_its_workers_fails_alone():
     gpu = Recorder("cuda", deadly_seed=5)
     outcomes = dict(dispatched(range(12), gpu))
