@@ -33,6 +33,18 @@ def beyond_full_service(instance: "Instance") -> list[str]:
     return [feature for feature, is_present in features.items() if is_present]
 
 
+def nothing_hinders_service(instance: "Instance") -> bool:
+    """Whether some plan surely brings every bike to target for which there is stock and room, and is the best kind."""
+    if instance.has_shift or instance.max_visits or not instance.depot.reloads:
+        return False
+    if instance.penalty_worth or instance.penalty or (instance.priority is not None and not instance.priority.all()):
+        return False
+    # Missing legs are known to leave a way only between the depot and the stations that are off target.
+    low, high = instance.on_target
+    is_plain = all(truck.is_plain for truck in instance.resolved_trucks) and bool((low == high)[1:].all())
+    return is_plain or not instance.has_missing_legs
+
+
 def only_for_full_service(instance: "Instance") -> str:
     return (
         "is for one truck, with no shift, that can bring every station to an exact target; "

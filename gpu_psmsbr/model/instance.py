@@ -12,9 +12,10 @@ from gpu_psmsbr.model import validation
 from gpu_psmsbr.model.depot import Depot as Depot
 from gpu_psmsbr.model.depot import as_depot, depot_counts
 from gpu_psmsbr.model.feasibility import require_feasible
-from gpu_psmsbr.model.full_service import beyond_full_service
+from gpu_psmsbr.model.full_service import beyond_full_service, nothing_hinders_service
 from gpu_psmsbr.model.geometry import great_circle_metres, median_lat_lon, planar_distance
-from gpu_psmsbr.model.penalty import PenaltyCurves, StockRange, checked_goals
+from gpu_psmsbr.model.notes import StoredNote, checked_notes
+from gpu_psmsbr.model.penalty import PenaltyCurves, StockRange, checked_goals, target_ranges
 from gpu_psmsbr.model.plausibility import can_be_metres
 from gpu_psmsbr.model.ranking import OBJECTIVES as OBJECTIVES
 from gpu_psmsbr.model.ranking import Ranking
@@ -28,10 +29,6 @@ DEFAULT_SPEED_KMH = 18
 _UNIT_A_SECOND_KMH = 3.6  # no truck is this slow: such a speed converts costs in another unit, on purpose
 STATION_GOALS = ("target_min", "target_max", "priority", "penalty", "must_visit")
 FORMAT_2_SETTINGS = ("max_visits", "objective", "start_time", "penalty_worth", "penalty_unit")
-
-
-class StoredNote(str):
-    """A note that came with an instance file."""
 
 
 class Streets(Protocol):
@@ -154,7 +151,7 @@ class Instance:
             bike_seconds=validation.number(bike_seconds, "bike_seconds"),
             speed_kmh=validation.positive_number(speed_kmh, "speed_kmh"),
             name="" if name is None else str(name),
-            notes=(notes,) if isinstance(notes, str) else tuple(map(_as_note, notes or ())),
+            notes=checked_notes(notes),
             max_visits=unless_none(validation.whole_number, max_visits, "max_visits", least=1, most=MAX_STOPS),
             objective=unless_none(validation.one_of, objective, "objective", OBJECTIVES),
             start_time=unless_none(validation.clock_time, start_time, "start_time"),
@@ -199,7 +196,7 @@ class Instance:
 
     @cached_property
     def stocks(self) -> Stocks:
-        low, high = self._station_ranges
+        low, high = target_ranges(self.target, self.target_min, self.target_max, self.capacity)
         total = int(self.bikes.sum()) + sum(truck.load for truck in self.resolved_trucks)
         bikes, ending, room = depot_counts(self.depot, int(np.clip(total, low.sum(), high.sum())) - total)
         counts = np.r_[bikes, self.bikes], np.r_[ending, self.bikes.clip(low, high)], np.r_[room, self.capacity]
@@ -208,7 +205,7 @@ class Instance:
     @cached_property
     def on_target(self) -> StockRange:
         """By node, the final stocks that add nothing to `Plan.unmet`: at the depot, any."""
-        low, high = self._station_ranges
+        low, high = target_ranges(self.target, self.target_min, self.target_max, self.capacity)
         return StockRange(np.r_[0, low], np.r_[self.stocks.capacity[0], high])
 
     @cached_property
@@ -234,7 +231,7 @@ class Instance:
     def rank(self, penalty: float, makespan: float, cost: float) -> tuple[float, float, float]:
         return self.ranking.rank(penalty, makespan, cost)
 
-    @property
+    @cached_property
     def has_shift(self) -> bool:
         return any(truck.shift_seconds is not None for truck in self.resolved_trucks)
 
@@ -281,26 +278,12 @@ class Instance:
     @cached_property
     def demands_service(self) -> bool:
         """Whether nothing stands in the trucks' way, so that a valid plan leaves only `unavoidable_unmet` bikes."""
-        if self.has_shift or self.max_visits or self.penalty_worth or self.penalty or not self.depot.reloads:
-            return False
-        if self.priority is not None and not self.priority.all():
-            return False
-        is_plain = all(truck.is_plain for truck in self.resolved_trucks) and np.array_equal(*self._station_ranges)
-        return is_plain or not self.has_missing_legs
+        return nothing_hinders_service(self)
 
     @cached_property
     def is_full_service(self) -> bool:
         """Whether the problem is the shortest route on which one truck brings every station to an exact target."""
         return not beyond_full_service(self)
-
-    @cached_property
-    def _station_ranges(self) -> StockRange:
-        if self.target_min is None and self.target_max is None:
-            return StockRange(self.target, self.target)
-        absent = [None] * len(self.ids)
-        ends = np.array([self.target_min or absent, self.target_max or absent], float)
-        ends = np.where(np.isnan(ends).all(axis=0), self.target, ends)
-        return StockRange(*np.where(np.isnan(ends), [0 * self.capacity, self.capacity], ends).astype(np.int64))
 
     @cached_property
     def node_positions(self) -> np.ndarray | None:
@@ -337,7 +320,3 @@ class Instance:
 def require_instance(instance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}; read() makes one from a file")
-
-
-def _as_note(note: object) -> str:
-    return note if isinstance(note, StoredNote) else str(note)

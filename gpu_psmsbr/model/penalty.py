@@ -67,6 +67,18 @@ class PenaltyCurves:
         return bool((self.value % 1 == 0).all() and (self.slope % 1 == 0).all())
 
 
+def target_ranges(
+    target: np.ndarray, low: Sequence[int | None] | None, high: Sequence[int | None] | None, capacity: np.ndarray
+) -> StockRange:
+    """By station. A range outranks the target, and its missing end is 0 or the capacity."""
+    if low is None and high is None:
+        return StockRange(target, target)
+    absent = [None] * len(target)
+    ends = np.array([low or absent, high or absent], float)
+    ends = np.where(np.isnan(ends).all(axis=0), target, ends)
+    return StockRange(*np.where(np.isnan(ends), [0 * capacity, capacity], ends).astype(np.int64))
+
+
 def least_stocks(table: np.ndarray) -> tuple[int, int]:
     """The fewest and the most bikes at which a convex table is least."""
     stocks = np.flatnonzero(table <= table.min() + 1e-12 * abs(table).max())

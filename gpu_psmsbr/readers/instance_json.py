@@ -2,13 +2,14 @@
 
 import difflib
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 from gpu_psmsbr.model import validation
-from gpu_psmsbr.model.instance import FORMAT_2_SETTINGS, STATION_GOALS, Depot, StoredNote
+from gpu_psmsbr.model.instance import FORMAT_2_SETTINGS, STATION_GOALS, Depot
+from gpu_psmsbr.model.notes import StoredNote
 from gpu_psmsbr.model.penalty import checked_goals
 from gpu_psmsbr.model.truck import Truck, checked_fleet
 from gpu_psmsbr.model.waypoints import checked_waypoints, waypoint_label
@@ -29,6 +30,7 @@ _KEYS = (
     *(*FORMAT_2_SETTINGS, "fleet", "waypoints", "time_zone"),
 )
 _STATION_KEYS = ("id", "name", "lat", "lon", "x", "y", *_COUNTS, *STATION_GOALS, "aliases")
+_INERT_KEYS = ("time_zone", "aliases")  # no plan depends on them
 _TRUCK_KEYS = tuple(field.name for field in fields(Truck))
 _DEPOT_KEYS = tuple(field.name for field in fields(Depot))
 
@@ -59,7 +61,7 @@ def read_instance(document: dict[str, Any], folder: Path, options: Options) -> D
     if (version := document.get("format", 1)) not in INSTANCE_FORMATS:
         raise InputError(f"the instance has format {quoted(version)}; this release reads formats 1 and 2")
     draft = Draft(notes=_notes(document.get("notes")), is_exact=True)
-    _check_keys(document, _KEYS, "the instance", draft)
+    _check_keys([document], _KEYS, "the instance", draft)
     draft.settings = {key: document[key] for key in (*SETTINGS, *FORMAT_2_SETTINGS) if document.get(key) is not None}
     draft.time_zone = _name(document.get("time_zone")) or None
     if document.get("fleet") is not None:
@@ -69,7 +71,7 @@ def read_instance(document: dict[str, Any], folder: Path, options: Options) -> D
     if (depot := document.get("depot")) is not None:
         if not isinstance(depot, dict):
             raise InputError(f"depot must be an object with keys among {', '.join(_DEPOT_KEYS)}")
-        _check_keys(depot, _DEPOT_KEYS, "the depot", draft)
+        _check_keys([depot], _DEPOT_KEYS, "the depot", draft)
         draft.depot = asdict(Depot(**{key: depot.get(key) for key in _DEPOT_KEYS}))
     _read_stations(document.get("stations"), draft, needs_positions=not (document.get("matrix") or options.matrix))
 
@@ -97,7 +99,7 @@ def _read_fleet(records: Any, draft: Draft) -> None:
         raise InputError(f"fleet must be a list of objects, with keys among {', '.join(_TRUCK_KEYS)}")
     if draft.settings.pop("trucks", len(records)) != len(records):
         raise InputError(f"the fleet lists {len(records)} trucks, but trucks gives another number: leave it out")
-    _check_keys({key: None for record in records for key in record}, _TRUCK_KEYS, "the fleet", draft)
+    _check_keys(records, _TRUCK_KEYS, "the fleet", draft)
     trucks = [{key: record.get(key) for key in _TRUCK_KEYS} | {"name": _name(record.get("name"))} for record in records]
     fleet = checked_fleet(trucks)
     draft.settings["fleet"] = trucks
@@ -109,7 +111,7 @@ def _read_stations(records: Any, draft: Draft, *, needs_positions: bool) -> None
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError("the instance needs stations: a list of objects, each with id, bikes, target and capacity")
     validation.whole_number(len(records), "the number of stations", least=1, most=MAX_STATIONS)
-    _check_keys({key: None for record in records for key in record}, _STATION_KEYS, "the stations", draft)
+    _check_keys(records, _STATION_KEYS, "the stations", draft)
     given_ids = [record.get("id") for record in records]
     ids = [printable(id_) for id_ in validation.station_ids(given_ids, len(records))]
     draft.listed = list(ids)
@@ -154,11 +156,12 @@ def _stations(records: list[dict[str, Any]], ids: list[str]) -> list[Station]:
     return stations
 
 
-def _check_keys(given: Iterable[str], known: Sequence[str], owner: str, draft: Draft) -> None:
+def _check_keys(records: Sequence[dict[str, Any]], known: Sequence[str], owner: str, draft: Draft) -> None:
     """A key that looks like a slip for an absent one is refused; any other unknown key gets a note."""
-    unknown = [key for key in given if key not in known]
-    absent = [key for key in known if key not in given]
+    unknown = list(dict.fromkeys(key for record in records for key in record if key not in known))
     for key in unknown[:100]:
+        record = next(record for record in records if key in record)
+        absent = [each for each in known if each not in record and each not in _INERT_KEYS]
         for meant in difflib.get_close_matches(str(key)[:50].lower(), absent, n=1, cutoff=0.8):
             raise InputError(f"{owner}: unknown key {quoted(key)}; did you mean {meant!r}?")
     if unknown:

@@ -38,6 +38,9 @@ def test_the_keywords_of_read():
         *("truck_capacity", "trucks", "shift_seconds", "stop_seconds", "bike_seconds", "speed_kmh", "durations"),
         *("depot", "depot_bikes", "depot_capacity", "targets", "tolerance", "area", "matrix", "roads"),
         *("columns", "sheet", "encoding", "decimal", "alpha", "rounding"),
+        *("fleet", "objective", "max_visits", "start_time", "weigh_by_need", "skip"),
+        *("skip_closed", "matrix_unit", "durations_unit", "trips", "hours", "days"),
+        *("time_zone", "trips_time_zone", "date_order", "failure_worth"),
     }
 
 
