@@ -54,9 +54,11 @@ def final_stocks(instance: Instance, tours: Sequence[Tour]) -> np.ndarray:
 
 def _is_timed(instance: Instance) -> bool:
     """Whether times mean anything: a bare matrix may be in any unit."""
-    asked = instance.has_shift or instance.stop_seconds or instance.bike_seconds or instance.trucks > 1
-    asked = asked or instance.start_time or instance.minimises_makespan or instance.resolved_trucks[0].break_seconds
-    return (bool(asked) and instance.has_times) or instance.durations is not None
+    asked = (
+        *(instance.has_shift, instance.stop_seconds, instance.bike_seconds, instance.trucks > 1),
+        *(instance.start_time, instance.minimises_makespan, instance.resolved_trucks[0].break_seconds),
+    )
+    return (any(asked) and instance.has_times) or instance.durations is not None
 
 
 def _route(instance: Instance, truck: ResolvedTruck, tour: Tour) -> Route:

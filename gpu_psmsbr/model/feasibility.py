@@ -70,7 +70,7 @@ def _check_connections(instance: "Instance") -> None:
     for homes, ways, direction, role in ((starts, legs, "in from", "start"), (ends, legs.T, "out to", "end")):
         if None in homes:
             continue
-        reached = frontier = np.isin(np.arange(len(ways)), list(homes))
+        reached = frontier = np.array([node in homes for node in range(len(ways))])
         while frontier.any():
             frontier = ways[frontier].any(axis=0) & ~reached
             reached = reached | frontier

@@ -109,7 +109,7 @@ def checked_goals(
     is where its penalty is least.
     """
     count = len(ids)
-    entries = {
+    entries: dict[str, list[Any]] = {
         name: [None] * count if values is None else validation.per_station(values, name, count)
         for name, values in given.items()
     }

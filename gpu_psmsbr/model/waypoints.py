@@ -38,7 +38,7 @@ def checked_travel(
                 metres = great_circle_metres(lat_lon, np.array(position))
                 raise InputError(
                     f"{where}, for which the {next(iter(present))} has no row: give a station's ID instead "
-                    f"(the nearest is {ids[metres.argmin()]!r}, {metres.min():,.0f} m away), or use --roads"
+                    f"(the nearest is {ids[int(metres.argmin())]!r}, {metres.min():,.0f} m away), or use --roads"
                 )
     used = waypoints_of(fleet)
     if present and used != known:

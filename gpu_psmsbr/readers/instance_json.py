@@ -72,7 +72,7 @@ def read_instance(document: dict[str, Any], folder: Path, options: Options) -> D
         if not isinstance(depot, dict):
             raise InputError(f"depot must be an object with keys among {', '.join(_DEPOT_KEYS)}")
         _check_keys([depot], _DEPOT_KEYS, "the depot", draft)
-        draft.depot = asdict(Depot(**{key: depot.get(key) for key in _DEPOT_KEYS}))
+        draft.depot = asdict(Depot(**{key: depot[key] for key in _DEPOT_KEYS if key in depot}))
     _read_stations(document.get("stations"), draft, needs_positions=not (document.get("matrix") or options.matrix))
 
     replaced = {"matrix": options.matrix or options.roads, "durations": options.durations or options.speed_kmh}

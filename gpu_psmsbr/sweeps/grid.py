@@ -40,7 +40,7 @@ class Setting(NamedTuple):
         """For a setting that `city` has completed. Of a fleet, the first `trucks` go out."""
         if city.fleet and (self.trucks or 0) > len(city.fleet):
             raise InputError(f"{self.trucks} trucks are asked for, but the fleet lists only {len(city.fleet)}")
-        return replace(city, **self.values(FLEET_SETTINGS), fleet=city.fleet and list(city.fleet[: self.trucks]))
+        return replace(city, **self.values(FLEET_SETTINGS), fleet=city.fleet and (*city.fleet[: self.trucks],))
 
     def ranking_on(self, city: Instance) -> Ranking:
         """That of `applied_to(city)`, without making that instance."""

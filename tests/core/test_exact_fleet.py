@@ -2,11 +2,12 @@
 
 import random
 from dataclasses import replace
+from itertools import accumulate, pairwise, permutations
 
 import numpy as np
 import pytest
 
-from gpu_psmsbr import InputError, Instance, Plan, check
+from gpu_psmsbr import Depot, InputError, Instance, Plan, check
 from gpu_psmsbr.model import instance as instance_module
 from gpu_psmsbr.model.assemble import Tour, assemble_plan
 from tests import oracle
@@ -59,3 +60,24 @@ def test_only_instances_with_no_valid_plan_are_refused_as_impossible(monkeypatch
 def test_it_agrees_with_the_exact_model_for_one_truck(seed):
     instance = oracle.tiny_instance(seed, stations=3, docks=3)
     assert optimum(replace(instance, shift_seconds=1e6)).objective == (0, 0, oracle.optimum(instance))
+
+
+@pytest.mark.parametrize("reloads", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_an_ample_depot_and_single_visits_give_the_literatures_problems(seed, reloads):
+    """Without reloads the 1-PDTSP: one tour, from any load. With them the BRP: any number of such tours."""
+    rng = random.Random(seed)
+    demands, matrix = [rng.randint(-2, 2) for _ in range(3)], [[rng.randint(1, 30) for _ in range(4)] for _ in range(4)]
+
+    def cost(tour):
+        loads = list(accumulate((demands[node - 1] for node in tour), initial=0))
+        return sum(matrix[a][b] for a, b in pairwise((0, *tour, 0))) if max(loads) - min(loads) <= 2 else np.inf
+
+    splits = [(0, 3), (0, 1, 3), (0, 2, 3), (0, 1, 2, 3)] if reloads else [(0, 3)]
+    least = min(
+        sum(cost(order[a:b]) for a, b in pairwise(ends)) for order in permutations((1, 2, 3)) for ends in splits
+    )
+    bikes, target = np.maximum(demands, 0), np.maximum(np.negative(demands), 0)
+    depot = Depot(bikes=6, capacity=12, reloads=reloads)
+    best = optimum(Instance(bikes, target, bikes + target, 2, matrix, depot=depot, max_visits=1, must_visit=[True] * 3))
+    assert best.objective[0] > 0 if least == np.inf else best.objective == (0, 0, least)
