@@ -8,9 +8,11 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
 from functools import partial
+from multiprocessing import resource_tracker
 from typing import Any
 
 from gpu_psmsbr.model.instance import Instance
@@ -79,7 +81,8 @@ class _Process:
         self._sent = set(cities)
         result: Future[list[Outcome]] = Future()
         try:
-            task = self._executor.submit(_solve_in_worker, runs, new_cities, self._threads)
+            with _ctrl_c_held_back():
+                task = self._executor.submit(_solve_in_worker, runs, new_cities, self._threads)
         except loky.BrokenProcessPool:  # it died while idle
             self._is_broken = True
             return self.start(runs, cities)
@@ -96,6 +99,20 @@ class _Process:
         except Exception as error:
             self._is_broken |= executor is self._executor
             result.set_exception(WorkerLostError(" ".join(str(error).split())))
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, and so prints no traceback before it can ignore Ctrl-C."""
+    if os.name != "posix":
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would lift the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow(sweep_pid: int) -> None:

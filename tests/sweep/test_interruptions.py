@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -20,7 +21,9 @@ pytestmark = pytest.mark.usefixtures("no_plot")
 def start_sweep(tmp_path, flags):
     write_instance(city(), tmp_path / "town.json")
     command = f"-m gpu_psmsbr sweep town.json --out . --backend cpu --population 2 {flags}"
-    return subprocess.Popen([sys.executable, *command.split()], cwd=tmp_path, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        [sys.executable, *command.split()], cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+    )
 
 
 def workers_of(pid):
@@ -70,6 +73,18 @@ def test_ctrl_c_stores_no_unfinished_plan(tmp_path, threads):
     assert "Traceback" not in messages
     assert len(plan_files(tmp_path)) == 1
     assert [row["status"] for row in rows(tmp_path)] == ["done", "pending"]
+
+
+def test_ctrl_c_at_the_terminal_is_quiet_while_the_workers_start(tmp_path):
+    with start_sweep(tmp_path, "--threads 2 --generations 1000000000 --seeds 1-2") as process:
+        try:
+            wait_until(lambda: len(workers_of(process.pid)) == 2)
+            time.sleep(0.15)  # until they import
+            os.killpg(process.pid, signal.SIGINT)
+            _, messages = process.communicate(timeout=60)
+        finally:
+            process.kill()
+    assert (process.returncode, "Traceback" in messages) == (130, False)
 
 
 def test_a_killed_worker_process_is_replaced_and_loses_nothing(tmp_path):
