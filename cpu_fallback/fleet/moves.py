@@ -1,18 +1,22 @@
-"""Every move is two splices, each of which puts a segment of visits instead of some positions."""
+"""Every move is two splices, each of which replaces some successive positions by a segment of visits.
+
+A move either carries visits elsewhere, and puts back all that it takes out; or it edits, and then each splice takes
+out at most one visit and puts in at most one new one.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline
-from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, piece_of, start_of
+from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, piece_of
 
 
 class Segment(NamedTuple):
-    """`count` positions from `first`, perhaps `backwards`; or, if `station` is not negative, one new visit."""
+    """`size` positions from `first`, perhaps `backwards`; or, if `station` is not negative, one new visit."""
 
     first: int
-    count: int  # type: ignore[assignment]
+    size: int
     backwards: int
     station: int
     claim: int
@@ -38,8 +42,8 @@ def stretch(first: int, stop: int, backwards: int) -> Segment:
 
 @inline
 def visit(first: int, replaced: int, station: int, claim: int) -> Splice:
-    segment = Segment(np.int64(0), np.int64(1), np.int64(0), np.int64(station), np.int64(claim))  # type: ignore[arg-type]
-    return Splice(first, first + replaced, segment)
+    new = Segment(np.int64(0), np.int64(1), np.int64(0), np.int64(station), np.int64(claim))  # type: ignore[arg-type]
+    return Splice(first, first + replaced, new)
 
 
 @inline
@@ -59,32 +63,26 @@ def no_move() -> FleetMove:
 
 @inline
 def growth(splice: Splice) -> int:
-    return splice.segment.count - (splice.stop - splice.first)
+    return splice.segment.size - (splice.stop - splice.first)
 
 
 @inline
-def is_within(row: FleetRow, position: int, first: int, stop: int) -> bool:
-    """Whether the positions from `first` to before `stop` lie between the ends of the piece that holds `position`."""
-    return start_of(row, position) < first <= stop <= end_of(row, position)
+def position_in(segment: Segment, index: int) -> int:
+    return segment.first + (segment.size - 1 - index if segment.backwards else index)
 
 
 @inline
-def is_in_one_piece(row: FleetRow, move: FleetMove) -> bool:
-    return piece_of(row, move.one.first) == piece_of(row, move.other.first)
-
-
-@inline
-def side_of(row: FleetRow, move: FleetMove, side: int) -> FleetMove:
-    """The part of `move` in its first or second piece. A splice that does nothing stands in for the rest."""
-    if is_in_one_piece(row, move):
-        return move
-    splice = move.other if side else move.one
-    return FleetMove(splice, cut(splice.stop, 0))
+def is_within(row: FleetRow, piece: int, first: int, stop: int) -> bool:
+    """Whether the positions from `first` to before `stop` lie between the piece's ends."""
+    return piece * row.width < first and stop <= end_of(row, piece)
 
 
 @inline
 def in_order(row: FleetRow, move: FleetMove) -> FleetMove:
-    """`move` with its splices by position; no move if they overlap or overfill a piece."""
+    """`move` with its splices by position; no move if they overlap or overfill a piece.
+
+    A lone splice is followed by one that does nothing.
+    """
     one, other = move
     if one.first < 0:
         return no_move()
@@ -92,9 +90,8 @@ def in_order(row: FleetRow, move: FleetMove) -> FleetMove:
         other = cut(one.stop, 0)
     if other.first < one.first or (other.first == one.first and other.stop < one.stop):
         one, other = other, one
-    shared = is_in_one_piece(row, FleetMove(one, other))
-    longest = max(
-        row.length[piece_of(row, one.first)] + growth(one) + (growth(other) if shared else 0),
-        row.length[piece_of(row, other.first)] + growth(other) + (growth(one) if shared else 0),
-    )
-    return FleetMove(one, other) if one.stop <= other.first and longest <= 1 << row.width_bits else no_move()
+    piece, other_piece = piece_of(row, one.first), piece_of(row, other.first)
+    longest = max(row.length[piece] + growth(one), row.length[other_piece] + growth(other))
+    if piece == other_piece:
+        longest = row.length[piece] + growth(one) + growth(other)
+    return FleetMove(one, other) if one.stop <= other.first and longest <= row.width else no_move()

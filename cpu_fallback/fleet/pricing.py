@@ -3,170 +3,197 @@
 from typing import NamedTuple
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline
-from gpu_psmsbr.cpu_fallback.common.travel import leg_cost
-from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, Segment, Splice, is_in_one_piece, side_of, stretch
-from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, leg_ticks, piece_of, stay_ticks
-from gpu_psmsbr.search.fleet.job import DEPOT_STATIONS, KEEP_LAST_SERVED, REFUSED, FleetRound, Rules
-
-
-class Drive(NamedTuple):
-    node: int
-    cost: int
-    time: int
-
-
-class Cargo(NamedTuple):
-    load: int
-    waste: int
+from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, Segment, Splice, no_splice, position_in, stretch
+from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, piece_field, piece_of, station_field
+from gpu_psmsbr.cpu_fallback.fleet.rules import is_allowed
+from gpu_psmsbr.cpu_fallback.fleet.sums import (
+    clamped,
+    drive_cost,
+    drive_ticks,
+    end_mismatch,
+    penalty_change,
+    stay_ticks,
+    visit_loss,
+)
+from gpu_psmsbr.search.fleet.job import (
+    KEEP_LAST_SERVED,
+    LEAD,
+    NODE,
+    NOWHERE,
+    REFUSED,
+    TRUCK_CAPACITY,
+    FleetJob,
+    FleetRound,
+    Travel,
+)
 
 
 class Price(NamedTuple):
-    """`time` is for the move's first piece and `other_time` for its second."""
+    """`time` is for the piece of the move's first splice, and `other_time` for that of its second."""
 
     energy: int
-    unmet: int
+    penalty: int
     cost: int
     time: int
     other_time: int
 
 
+class Cargo(NamedTuple):
+    load: int
+    waste: int
+    loss: int
+
+
 @inline
-def drive_on(rules: Rules, row: FleetRow, drive: Drive, segment: Segment) -> Drive:
-    if segment.count == 0:
-        return drive
-    first, last = segment.first, segment.first + segment.count - 1
+def node_in(row: FleetRow, segment: Segment, index: int, if_empty: int) -> int:
     if segment.station >= 0:
-        entered = left = row.station_node[segment.station]
-        cost, time = 0, stay_ticks(rules, segment.claim)
-    else:
-        entered, left = row.node[first], row.node[last]
-        cost = row.cost[last] - row.cost[first]
-        time = row.time[last] - row.time[first] + stay_ticks(rules, row.claim[first])
-        if segment.backwards:
-            entered, left = left, entered
-            cost += row.turn_cost[last] - row.turn_cost[first]
-            time += row.turn_time[last] - row.turn_time[first]
-    leg = leg_cost(rules.legs, drive.node, entered)
-    return Drive(left, drive.cost + leg + cost, drive.time + leg_ticks(rules, drive.node, entered, leg) + time)
+        return station_field(row, segment.station, NODE)
+    return row.node[position_in(segment, index)] if segment.size else if_empty
 
 
 @inline
-def driving_change(rules: Rules, row: FleetRow, move: FleetMove) -> Drive:
-    """For a move within one piece, as if every claim were handled in full."""
-    before, end = move.one.first - 1, end_of(row, move.one.first)
-    drive = Drive(row.node[before], row.cost[before] - row.cost[end], row.time[before] - row.time[end])
-    drive = drive_on(rules, row, drive, move.one.segment)
-    drive = drive_on(rules, row, drive, stretch(move.one.stop, move.other.first, 0))
-    drive = drive_on(rules, row, drive, move.other.segment)
-    return drive_on(rules, row, drive, stretch(move.other.stop, end + 1, 0))
+def cost_but_new_legs(travel: Travel, row: FleetRow, splice: Splice, is_joined: bool) -> int:
+    """A splice that `is_joined` ends where the next one begins, which then accounts for the leg between them.
+
+    The legs inside a carried segment are all driven again, so they count only by what turning them adds.
+    """
+    first, stop, segment = splice
+    cost = -(row.leg[first] if stop > first else 0) - (0 if is_joined else row.leg[stop])
+    if travel.has_turns and segment.backwards:
+        cost += row.turn_cost[segment.first + segment.size - 1] - row.turn_cost[segment.first]
+    return cost
 
 
 @inline
-def carry_on(rules: Rules, row: FleetRow, cargo: Cargo, segment: Segment) -> Cargo:
-    load, waste = cargo
-    last = segment.first + segment.count - 1
-    for index in range(segment.count):
-        position = last - index if segment.backwards else segment.first + index
-        if segment.station < 0 and not segment.backwards and load == row.load[position - 1]:
-            return Cargo(row.load[last] + 0, waste + row.waste[last] - row.waste[position - 1])
-        wanted = load + (row.claim[position] if segment.station < 0 else segment.claim)
-        load = min(max(wanted, 0), rules.capacity)
-        waste += abs(wanted - load)
-    return Cargo(load, waste)
+def time_but_new_legs(travel: Travel, row: FleetRow, splice: Splice, is_joined: bool) -> int:
+    first, stop, segment = splice
+    until = row.time[stop - 1] if is_joined else row.time[stop] - stay_ticks(travel, row.claim[stop])
+    time, last = row.time[first - 1] - until, segment.first + segment.size - 1
+    if segment.station >= 0:
+        return time + stay_ticks(travel, segment.claim)
+    if segment.size:
+        time += row.time[last] - row.time[segment.first] + stay_ticks(travel, row.claim[segment.first])
+    if travel.has_turns and segment.backwards:
+        time += row.turn_time[last] - row.turn_time[segment.first]
+    return time
 
 
 @inline
-def waste_change(rules: Rules, row: FleetRow, move: FleetMove) -> int:
-    """For a move within one piece."""
-    before, end = move.one.first - 1, end_of(row, move.one.first)
-    cargo = Cargo(row.load[before] + 0, row.waste[before] - row.waste[end])
-    cargo = carry_on(rules, row, cargo, move.one.segment)
-    cargo = carry_on(rules, row, cargo, stretch(move.one.stop, move.other.first, 0))
-    cargo = carry_on(rules, row, cargo, move.other.segment)
-    cargo = carry_on(rules, row, cargo, stretch(move.other.stop, end, 0))
-    return cargo.waste + abs(cargo.load - row.claim[end])
+def driving_change(travel: Travel, row: FleetRow, move: FleetMove) -> Price:
+    """Cost and time, as if every claim were handled in full. There are at most four new legs, from a to b."""
+    one, other = move
+    is_joined = one.stop == other.first
+    a1, b1 = row.node[one.first - 1], node_in(row, one.segment, 0, NOWHERE)
+    a2, b2 = node_in(row, one.segment, one.segment.size - 1, a1), NOWHERE if is_joined else row.node[one.stop]
+    a3, b3 = a2 if is_joined else row.node[other.first - 1], node_in(row, other.segment, 0, NOWHERE)
+    a4, b4 = node_in(row, other.segment, other.segment.size - 1, a3), row.node[other.stop]
+    leg1, leg2 = drive_cost(travel, a1, b1), drive_cost(travel, a2, b2)
+    leg3, leg4 = drive_cost(travel, a3, b3), drive_cost(travel, a4, b4)
+    cost = cost_but_new_legs(travel, row, one, is_joined) + cost_but_new_legs(travel, row, other, False)
+    time, other_time = time_but_new_legs(travel, row, one, is_joined), time_but_new_legs(travel, row, other, False)
+    time += drive_ticks(travel, a1, b1, leg1) + drive_ticks(travel, a2, b2, leg2)
+    other_time += drive_ticks(travel, a3, b3, leg3) + drive_ticks(travel, a4, b4, leg4)
+    return Price(0, 0, cost + leg1 + leg2 + leg3 + leg4, time, other_time)
 
 
 @inline
-def claim_change(row: FleetRow, splice: Splice, station: int) -> int:
-    """What a splice of single visits adds to the claims on `station`."""
+def take_change(row: FleetRow, splice: Splice, station: int) -> int:
     added = splice.segment.claim if splice.segment.station == station else 0
-    return added - (
-        row.claim[splice.first] if splice.stop > splice.first and row.station[splice.first] == station else 0
-    )
+    is_removed = splice.stop > splice.first and row.station[splice.first] == station
+    return added - (row.claim[splice.first] if is_removed else 0)
 
 
 @inline
-def worth(row: FleetRow, station: int, claim: int) -> int:
-    """The bikes that a claim brings to target. The depot has no target."""
-    return claim * row.sign[station] if station >= DEPOT_STATIONS else 0
+def claims_change(job: FleetJob, row: FleetRow, splice: Splice, earlier: Splice) -> int:
+    """What an edit's splice adds to the penalty with all claims handled, once the `earlier` splice is made."""
+    change, station, claim = 0, splice.segment.station, splice.segment.claim
+    if splice.stop > splice.first:
+        old_station = row.station[splice.first]
+        take = row.picked[old_station] - row.dropped[old_station] + take_change(row, earlier, old_station)
+        change = penalty_change(job, row, old_station, take, take + take_change(row, splice, old_station))
+        station = -1 if station == old_station else station
+    if station >= 0:
+        take = row.picked[station] - row.dropped[station] + take_change(row, earlier, station)
+        change += penalty_change(job, row, station, take, take + claim)
+    return change
 
 
 @inline
-def worth_change(row: FleetRow, splice: Splice) -> int:
-    lost = worth(row, row.station[splice.first], row.claim[splice.first]) if splice.stop > splice.first else 0
-    return worth(row, splice.segment.station, splice.segment.claim) - lost
+def carry(job: FleetJob, row: FleetRow, cargo: Cargo, segment: Segment, capacity: int) -> Cargo:
+    """Through a segment. Once a truck of the same size has the load that it had, the rest is as it was."""
+    load, waste, loss = cargo
+    is_new, last = segment.station >= 0, segment.first + segment.size - 1
+    is_alike = piece_field(row, piece_of(row, segment.first), TRUCK_CAPACITY) == capacity
+    may_rejoin = is_alike and not is_new and not segment.backwards
+    for index in range(segment.size):
+        position = position_in(segment, index)
+        if may_rejoin and load == row.load[position - 1]:
+            waste += row.waste[last] - row.waste[position - 1]
+            return Cargo(row.load[last], waste, loss + row.loss[last] - row.loss[position - 1])
+        claim = segment.claim if is_new else row.claim[position]
+        handled = clamped(load + claim, 0, capacity) - load
+        load, waste = load + handled, waste + abs(claim - handled)
+        loss += visit_loss(job, row, segment.station if is_new else row.station[position], claim, handled)
+    return Cargo(load, waste, loss)
 
 
 @inline
-def overclaims(row: FleetRow, move: FleetMove, station: int) -> bool:
-    claimed = claim_change(row, move.one, station) + claim_change(row, move.other, station)
-    return (row.unclaimed[station] - claimed) * row.sign[station] < 0
+def with_waste(job: FleetJob, row: FleetRow, move: FleetMove, price: Price) -> Price:
+    """`price` with the change in loss, and without the time to handle bikes that are wasted."""
+    _, penalty, cost, time, other_time = price
+    is_shared = piece_of(row, move.one.first) == piece_of(row, move.other.first)
+    cargo = Cargo(0, 0, 0)
+    for side in range(2):
+        splice = move.other if side else move.one
+        piece, before = piece_of(row, splice.first), splice.first - 1
+        end, capacity = end_of(row, piece), piece_field(row, piece, TRUCK_CAPACITY)
+        if side == 0 or not is_shared:
+            cargo = Cargo(row.load[before], row.waste[before] - row.waste[end], row.loss[before] - row.loss[end])
+        goes_on = side == 0 and is_shared
+        cargo = carry(job, row, cargo, splice.segment, capacity)
+        cargo = carry(job, row, cargo, stretch(splice.stop, move.other.first if goes_on else end, 0), capacity)
+        if not goes_on:
+            mismatch = end_mismatch(row, piece, cargo.load)
+            penalty += cargo.loss + mismatch * job.mismatch_price
+            unhandled = job.travel.bike_ticks * (cargo.waste + mismatch)
+            time, other_time = (time, other_time - unhandled) if side else (time - unhandled, other_time)
+    return Price(0, penalty, cost, time, other_time)
 
 
 @inline
-def is_allowed(rules: Rules, row: FleetRow, move: FleetMove, splice: Splice) -> bool:
-    """No station is taken past its target, and only storage goes against a station's sign."""
-    if splice.stop > splice.first and overclaims(row, move, row.station[splice.first]):
-        return False
-    station = splice.segment.station
-    if station < 0:
-        return True
-    return not overclaims(row, move, station) and (
-        rules.may_preempt != 0 or splice.segment.claim * row.sign[station] >= 0
-    )
-
-
-@inline
-def weighed(row: FleetRow, params: FleetRound, move: FleetMove, unmet: int, cost: int, time: int, other: int) -> Price:
-    truck, other_truck = row.lead[piece_of(row, move.one.first)], row.lead[piece_of(row, move.other.first)]
+def energy_of(row: FleetRow, params: FleetRound, price: Price, truck: int, other_truck: int) -> int:
+    _, penalty, cost, time, other_time = price
     late, other_late = row.overtime[truck], row.overtime[other_truck]
     if truck == other_truck:
-        overtime = max(late + time + other, 0) - max(late, 0)
+        overtime = max(late + time + other_time, 0) - max(late, 0)
     else:
-        overtime = max(late + time, 0) - max(late, 0) + max(other_late + other, 0) - max(other_late, 0)
-    energy = params.unmet_weight * unmet + params.cost_weight * cost + params.time_weight * (time + other)
-    return Price(energy + params.overtime_weight * overtime, unmet, cost, time, other)
+        overtime = max(late + time, 0) - max(late, 0) + max(other_late + other_time, 0) - max(other_late, 0)
+    energy = params.penalty_weight * penalty + params.cost_weight * cost + params.time_weight * (time + other_time)
+    return energy + params.overtime_weight * overtime
 
 
 @inline
-def price_move(rules: Rules, row: FleetRow, params: FleetRound, move: FleetMove, edits: bool, limit: int) -> Price:
-    """The energy is REFUSED if it would pass `limit`. A move that `edits` changes claims; others only carry them."""
+def price_move(job: FleetJob, row: FleetRow, params: FleetRound, move: FleetMove, edits: bool, limit: int) -> Price:
+    """The energy is REFUSED if it would pass `limit`, or if the move breaks a station's limits."""
     refusal = Price(REFUSED, 0, 0, 0, 0)
-    if move.one.first < 0:
+    one, other = move
+    if one.first < 0:
         return refusal
-    is_split = not is_in_one_piece(row, move)
-    one, other = side_of(row, move, 0), side_of(row, move, 1)
-    given_up = -worth_change(row, move.one) - worth_change(row, move.other) if edits else 0
-    drive = driving_change(rules, row, one)
-    cost, time, other_time = drive.cost, drive.time, 0
-    wasted = row.waste[end_of(row, move.one.first)]
-    if is_split:
-        drive = driving_change(rules, row, other)
-        cost, other_time = cost + drive.cost, drive.time
-        wasted += row.waste[end_of(row, move.other.first)]
-    hoped = min(wasted, params.hoped_waste + max(given_up, 0))
-    saving = hoped * max(params.unmet_weight - params.time_weight * rules.bike_ticks, 0)
-    if weighed(row, params, move, given_up, cost, time, other_time).energy - saving > limit:
+    piece, other_piece = piece_of(row, one.first), piece_of(row, other.first)
+    truck, other_truck = piece_field(row, piece, LEAD), piece_field(row, other_piece, LEAD)
+    _, _, cost, time, other_time = driving_change(job.travel, row, move)
+    given_up = claims_change(job, row, one, no_splice()) + claims_change(job, row, other, one) if edits else 0
+    price = Price(0, given_up, cost, time, other_time)
+    wasted = row.waste[end_of(row, piece)] + (row.waste[end_of(row, other_piece)] if other_piece != piece else 0)
+    hoped = min(wasted * job.mismatch_price, params.hoped_loss + max(given_up, 0))
+    if energy_of(row, params, price, truck, other_truck) - hoped * params.hope_weight > limit:
         return refusal
 
-    waste = waste_change(rules, row, one)
-    other_waste = waste_change(rules, row, other) if is_split else 0
-    time, other_time = time - rules.bike_ticks * waste, other_time - rules.bike_ticks * other_waste
-    price = weighed(row, params, move, given_up + waste + other_waste, cost, time, other_time)
-    # A chain that must come back to full service may waste bikes for a while, but gives up no station.
-    if price.energy > limit or (params.keep == KEEP_LAST_SERVED and given_up > 0 and price.unmet > 0):
+    price = with_waste(job, row, move, price)
+    energy = energy_of(row, params, price, truck, other_truck)
+    # A chain that must come back to full service may waste bikes for a while, but gives up no claim that it needs.
+    if energy > limit or (params.keep == KEEP_LAST_SERVED and given_up > 0 and price.penalty > 0):
         return refusal
-    if edits and not (is_allowed(rules, row, move, move.one) and is_allowed(rules, row, move, move.other)):
+    if edits and not is_allowed(job, row, move):
         return refusal
-    return price
+    return Price(energy, price.penalty, price.cost, price.time, price.other_time)

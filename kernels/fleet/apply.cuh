@@ -1,70 +1,81 @@
-// Making a move. It rewrites only the one or two pieces that it touches.
-#include "fleet/storage.cuh"
+// Making a move. It rewrites only the one or two pieces that it touches, from their first splice on.
+#include "fleet/rules.cuh"
+#include "fleet/sums.cuh"
 
-// The draft holds (station, claim) pairs. Returns the index of the next.
-INLINE int draft_segment(const FleetRow& row, int at, Segment segment) {
-    write_each(0, segment.count, [&](int index) {
-        int position = segment.first + (segment.backwards ? segment.count - 1 - index : index);
-        row.draft[2 * (at + index)] = segment.station < 0 ? row.station[position] : segment.station;
-        row.draft[2 * (at + index) + 1] = segment.station < 0 ? row.claim[position] : segment.claim;
-    });
-    return at + segment.count;
+// The part of `move` in the first or second piece that it touches.
+INLINE FleetMove side_of(FleetMove move, int side, int sides) {
+    if (sides == 1) return move;
+    Splice splice = side ? move.other : move.one;
+    return {splice, cut(splice.stop, 0)};
 }
 
-// Write down what a piece will hold from its first splice on.
-INLINE void draft_side(const FleetRow& row, FleetMove move, int side) {
-    auto [one, other] = side_of(row, move, side);
-    int at = draft_segment(row, side << row.width_bits, one.segment);
-    at = draft_segment(row, at, stretch(one.stop, other.first, 0));
-    at = draft_segment(row, at, other.segment);
-    draft_segment(row, at, stretch(other.stop, end_of(row, one.first) + 1, 0));
+// Write down what a piece will hold from its first splice on, as (station, claim) pairs. That is four segments in a
+// row, and each lane finds the one that its index falls in.
+INLINE void draft_side(const FleetRow& row, FleetMove part, int side) {
+    Splice one = part.one, other = part.other;
+    int between = one.segment.size, second = between + other.first - one.stop, tail = second + other.segment.size;
+    write_each(0, tail + end_of(row, piece_of(row, one.first)) + 1 - other.stop, [&](int index) {
+        Segment segment = index < between  ? one.segment
+                          : index < second ? stretch(one.stop, other.first, 0)
+                          : index < tail   ? other.segment
+                                           : stretch(other.stop, other.stop, 0);
+        int skipped = index < between ? 0 : index < second ? between : index < tail ? second : tail;
+        int position = position_in(segment, index - skipped), at = 2 * (side * row.width + index);
+        row.draft[at] = segment.station < 0 ? row.station[position] : segment.station;
+        row.draft[at + 1] = segment.station < 0 ? row.claim[position] : segment.claim;
+    });
 }
 
 // Exchange a piece with its draft. Doing so again, with `direction` -1, undoes it.
-INLINE void swap_draft(const FleetRow& row, FleetMove move, int side, int direction) {
-    FleetMove part = side_of(row, move, side);
-    int first = part.one.first, grown = direction * (growth(part.one) + growth(part.other));
-    write_each(0, end_of(row, first) + 1 + max(grown, 0) - first, [&](int index) {
-        int position = first + index, at = 2 * ((side << row.width_bits) + index);
+INLINE void swap_draft(const FleetRow& row, FleetMove part, int side, int direction) {
+    int first = part.one.first, piece = piece_of(row, first);
+    int grown = direction * (growth(part.one) + growth(part.other));
+    write_each(0, end_of(row, piece) + 1 + max(grown, 0) - first, [&](int index) {
+        int position = first + index, at = 2 * (side * row.width + index);
         int station = row.station[position], claim = row.claim[position];
         row.station[position] = row.draft[at];
         row.claim[position] = row.draft[at + 1];
         row.draft[at] = station;
         row.draft[at + 1] = claim;
-    });
-    write_once([&] { row.length[piece_of(row, first)] += grown; });
-}
-
-INLINE void book_claims(const FleetRow& row, Splice splice, int direction) {
-    write_once([&] {
-        if (splice.stop > splice.first) row.unclaimed[row.station[splice.first]] += direction * row.claim[splice.first];
-        if (splice.segment.station >= 0) row.unclaimed[splice.segment.station] -= direction * splice.segment.claim;
+        if (index == 0) row.length[piece] += grown;
     });
 }
 
-// False, with nothing changed, if the plan `stores` bikes and a stock would not hold.
-INLINE bool apply_move(const FleetJob& job, const FleetRow& row, FleetMove move, bool edits, bool stores, int stamp) {
-    int sides = is_in_one_piece(row, move) ? 1 : 2;
-    if (edits) {
-        book_claims(row, move.one, 1);
-        book_claims(row, move.other, 1);
-    }
-    for (int side = 0; side < sides; ++side) draft_side(row, move, side);
-    for (int side = 0; side < sides; ++side) swap_draft(row, move, side, 1);
-    if (stores && !stocks_hold(job.stations, row)) {
-        for (int side = 0; side < sides; ++side) swap_draft(row, move, side, -1);
-        if (edits) {
-            book_claims(row, move.one, -1);
-            book_claims(row, move.other, -1);
+// Bring the stations' totals up to date with an edit, while its old visit is in the row.
+INLINE void book_splice(const FleetRow& row, Splice splice, int direction) {
+    if (splice.stop > splice.first) book_visit(row, row.station[splice.first], row.claim[splice.first], -direction);
+    if (splice.segment.station >= 0) book_visit(row, splice.segment.station, splice.segment.claim, direction);
+}
+
+INLINE void book_move(const FleetRow& row, FleetMove move, int direction) {
+    write_together([&] {
+        if (lane() < 2) book_splice(row, lane() ? move.other : move.one, direction);
+    });
+}
+
+// False, with the move undone, if it breaks a rule that only the changed routes can show. Uses two stamps.
+INLINE bool apply_move(const FleetJob& job, const FleetRow& row, FleetMove move, bool edits, int stamp) {
+    int piece = piece_of(row, move.one.first), other_piece = piece_of(row, move.other.first);
+    int sides = piece == other_piece ? 1 : 2;
+    if (edits) book_move(row, move, 1);
+    for (int side = 0; side < sides; ++side) draft_side(row, side_of(move, side, sides), side);
+#pragma unroll 1
+    for (int undoing = 0;; ++undoing) {
+#pragma unroll 1
+        for (int side = 0; side < sides; ++side) {
+            FleetMove part = side_of(move, side, sides);
+            swap_draft(row, part, side, 1 - 2 * undoing);
+            sum_piece(job, row, part.one.first, stamp + undoing);
         }
-        return false;
+        if (undoing) break;
+        bool is_reloading = !job.may_reload && (reloads(row, piece) || reloads(row, other_piece));
+        if (!is_reloading && (!job.may_preempt || stocks_hold(row))) {
+            // A station that has lost the visit which `latest` pointed at finds its others again, piece by piece.
+            piece = stamp % row.pieces;
+            write_each(piece * row.width + 1, end_of(row, piece), [&](int visit) { index_visit(row, visit, stamp); });
+            return true;
+        }
     }
-    for (int side = 0; side < sides; ++side) {
-        int first = side ? move.other.first : move.one.first;
-        sum_piece(job.rules, row, first);
-        index_piece(row, piece_of(row, first), stamp);
-    }
-    // A station that has lost the visit it pointed at finds its others again in turn.
-    index_piece(row, stamp % row.pieces, stamp);
-    return true;
+    if (edits) book_move(row, move, -1);
+    return false;
 }

@@ -1,153 +1,165 @@
 // What a move would change. Driving takes constant time; the load is followed only until it is as it was.
 // Each lane prices its own move.
-#include "fleet/moves.cuh"
+#include "fleet/rules.cuh"
+#include "fleet/sums.cuh"
 
-struct Drive {
-    int node;
-    long long cost, time;
+// `time` is for the piece of the move's first splice, and `other_time` for that of its second.
+struct Price {
+    long long energy, penalty, cost, time, other_time;
 };
 
 struct Cargo {
     int load, waste;
+    long long loss;
 };
 
-// `time` is for the move's first piece and `other_time` for its second.
-struct Price {
-    long long energy;
-    int unmet;
-    long long cost, time, other_time;
-};
-
-INLINE Drive drive_on(const Rules& rules, const FleetRow& row, Drive drive, Segment segment) {
-    if (segment.count == 0) return drive;
-    int first = segment.first, last = segment.first + segment.count - 1, entered, left;
-    long long cost = 0, time;
-    if (segment.station >= 0) {
-        entered = left = row.station_node[segment.station];
-        time = stay_ticks(rules, segment.claim);
-    } else {
-        entered = row.node[segment.backwards ? last : first];
-        left = row.node[segment.backwards ? first : last];
-        cost = row.cost[last] - row.cost[first];
-        time = row.time[last] - row.time[first] + stay_ticks(rules, row.claim[first]);
-        if (segment.backwards) {
-            cost += row.turn_cost[last] - row.turn_cost[first];
-            time += row.turn_time[last] - row.turn_time[first];
-        }
-    }
-    int leg = leg_cost(rules.legs, drive.node, entered);
-    return {left, drive.cost + leg + cost, drive.time + leg_ticks(rules, drive.node, entered, leg) + time};
+INLINE int node_in(const FleetRow& row, Segment segment, int index, int if_empty) {
+    if (segment.station >= 0) return station_field(row, segment.station, NODE);
+    return segment.size ? row.node[position_in(segment, index)] : if_empty;
 }
 
-// For a move within one piece, as if every claim were handled in full.
-INLINE Drive driving_change(const Rules& rules, const FleetRow& row, FleetMove move) {
-    int before = move.one.first - 1, end = end_of(row, move.one.first);
-    Drive drive = {row.node[before], row.cost[before] - row.cost[end], row.time[before] - row.time[end]};
-    drive = drive_on(rules, row, drive, move.one.segment);
-    drive = drive_on(rules, row, drive, stretch(move.one.stop, move.other.first, 0));
-    drive = drive_on(rules, row, drive, move.other.segment);
-    return drive_on(rules, row, drive, stretch(move.other.stop, end + 1, 0));
+// A splice that `is_joined` ends where the next one begins, which then accounts for the leg between them.
+// The legs inside a carried segment are all driven again, so they count only by what turning them adds.
+INLINE long long cost_but_new_legs(const Travel& travel, const FleetRow& row, Splice splice, bool is_joined) {
+    auto [first, stop, segment] = splice;
+    long long cost = -(stop > first ? row.leg[first] : 0) - (is_joined ? 0 : row.leg[stop]);
+    if (travel.has_turns && segment.backwards)
+        cost += row.turn_cost[segment.first + segment.size - 1] - row.turn_cost[segment.first];
+    return cost;
 }
 
-INLINE Cargo carry_on(const Rules& rules, const FleetRow& row, Cargo cargo, Segment segment) {
-    int load = cargo.load, waste = cargo.waste;
-    int last = segment.first + segment.count - 1;
-#pragma unroll 1  // unrolled, it spills registers
-    for (int index = 0; index < segment.count; ++index) {
-        int position = segment.backwards ? last - index : segment.first + index;
-        if (segment.station < 0 && !segment.backwards && load == row.load[position - 1])
-            return {row.load[last], waste + row.waste[last] - row.waste[position - 1]};
-        int wanted = load + (segment.station < 0 ? row.claim[position] : segment.claim);
-        load = clamped(wanted, 0, rules.capacity);
-        waste += abs(wanted - load);
-    }
-    return {load, waste};
+INLINE long long time_but_new_legs(const Travel& travel, const FleetRow& row, Splice splice, bool is_joined) {
+    auto [first, stop, segment] = splice;
+    long long until = is_joined ? row.time[stop - 1] : row.time[stop] - stay_ticks(travel, row.claim[stop]);
+    long long time = row.time[first - 1] - until;
+    int last = segment.first + segment.size - 1;
+    if (segment.station >= 0) return time + stay_ticks(travel, segment.claim);
+    if (segment.size) time += row.time[last] - row.time[segment.first] + stay_ticks(travel, row.claim[segment.first]);
+    if (travel.has_turns && segment.backwards) time += row.turn_time[last] - row.turn_time[segment.first];
+    return time;
 }
 
-// For a move within one piece.
-INLINE int waste_change(const Rules& rules, const FleetRow& row, FleetMove move) {
-    int before = move.one.first - 1, end = end_of(row, move.one.first);
-    Cargo cargo = {row.load[before], row.waste[before] - row.waste[end]};
-    cargo = carry_on(rules, row, cargo, move.one.segment);
-    cargo = carry_on(rules, row, cargo, stretch(move.one.stop, move.other.first, 0));
-    cargo = carry_on(rules, row, cargo, move.other.segment);
-    cargo = carry_on(rules, row, cargo, stretch(move.other.stop, end, 0));
-    return cargo.waste + abs(cargo.load - row.claim[end]);
+// Cost and time, as if every claim were handled in full. There are at most four new legs, from a to b.
+// All are fetched before any is used, so that the waits for memory overlap.
+INLINE Price driving_change(const Travel& travel, const FleetRow& row, FleetMove move) {
+    auto [one, other] = move;
+    bool is_joined = one.stop == other.first;
+    int a1 = row.node[one.first - 1], b1 = node_in(row, one.segment, 0, NOWHERE);
+    int a2 = node_in(row, one.segment, one.segment.size - 1, a1), b2 = is_joined ? NOWHERE : row.node[one.stop];
+    int a3 = is_joined ? a2 : row.node[other.first - 1], b3 = node_in(row, other.segment, 0, NOWHERE);
+    int a4 = node_in(row, other.segment, other.segment.size - 1, a3), b4 = row.node[other.stop];
+    int leg1 = drive_cost(travel, a1, b1), leg2 = drive_cost(travel, a2, b2);
+    int leg3 = drive_cost(travel, a3, b3), leg4 = drive_cost(travel, a4, b4);
+    long long cost = cost_but_new_legs(travel, row, one, is_joined) + cost_but_new_legs(travel, row, other, false);
+    long long time = time_but_new_legs(travel, row, one, is_joined);
+    long long other_time = time_but_new_legs(travel, row, other, false);
+    time += drive_ticks(travel, a1, b1, leg1) + drive_ticks(travel, a2, b2, leg2);
+    other_time += drive_ticks(travel, a3, b3, leg3) + drive_ticks(travel, a4, b4, leg4);
+    return {0, 0, cost + leg1 + leg2 + leg3 + leg4, time, other_time};
 }
 
-// What a splice of single visits adds to the claims on `station`.
-INLINE int claim_change(const FleetRow& row, Splice splice, int station) {
+INLINE int take_change(const FleetRow& row, Splice splice, int station) {
     int added = splice.segment.station == station ? splice.segment.claim : 0;
-    return added - (splice.stop > splice.first && row.station[splice.first] == station ? row.claim[splice.first] : 0);
+    bool is_removed = splice.stop > splice.first && row.station[splice.first] == station;
+    return added - (is_removed ? row.claim[splice.first] : 0);
 }
 
-// The bikes that a claim brings to target. The depot has no target.
-INLINE int worth(const FleetRow& row, int station, int claim) {
-    return station >= DEPOT_STATIONS ? claim * row.sign[station] : 0;
-}
-
-INLINE int worth_change(const FleetRow& row, Splice splice) {
-    int lost = splice.stop > splice.first ? worth(row, row.station[splice.first], row.claim[splice.first]) : 0;
-    return worth(row, splice.segment.station, splice.segment.claim) - lost;
-}
-
-INLINE bool overclaims(const FleetRow& row, FleetMove move, int station) {
-    int claimed = claim_change(row, move.one, station) + claim_change(row, move.other, station);
-    return (row.unclaimed[station] - claimed) * row.sign[station] < 0;
-}
-
-// No station is taken past its target, and only storage goes against a station's sign.
-INLINE bool is_allowed(const Rules& rules, const FleetRow& row, FleetMove move, Splice splice) {
-    if (splice.stop > splice.first && overclaims(row, move, row.station[splice.first])) return false;
+// What an edit's splice adds to the penalty with all claims handled, once the `earlier` splice is made.
+INLINE long long claims_change(const FleetJob& job, const FleetRow& row, Splice splice, Splice earlier) {
+    long long change = 0;
     int station = splice.segment.station;
-    if (station < 0) return true;
-    return !overclaims(row, move, station) && (rules.may_preempt || splice.segment.claim * row.sign[station] >= 0);
+    if (splice.stop > splice.first) {
+        int old_station = row.station[splice.first];
+        int take = row.picked[old_station] - row.dropped[old_station] + take_change(row, earlier, old_station);
+        change = penalty_change(job, row, old_station, take, take + take_change(row, splice, old_station));
+        if (station == old_station) station = -1;
+    }
+    if (station >= 0) {
+        int take = row.picked[station] - row.dropped[station] + take_change(row, earlier, station);
+        change += penalty_change(job, row, station, take, take + splice.segment.claim);
+    }
+    return change;
 }
 
-INLINE Price weighed(const FleetRow& row, const FleetRound& params, FleetMove move, int unmet, long long cost,
-                     long long time, long long other) {
-    int truck = row.lead[piece_of(row, move.one.first)], other_truck = row.lead[piece_of(row, move.other.first)];
+// Through a segment. Once a truck of the same size has the load that it had, the rest is as it was.
+INLINE Cargo carry(const FleetJob& job, const FleetRow& row, Cargo cargo, Segment segment, int capacity) {
+    auto [load, waste, loss] = cargo;
+    bool is_new = segment.station >= 0;
+    bool is_alike = piece_field(row, piece_of(row, segment.first), TRUCK_CAPACITY) == capacity;
+    bool may_rejoin = is_alike && !is_new && !segment.backwards;
+    int last = segment.first + segment.size - 1;
+#pragma unroll 1  // unrolled, it spills registers
+    for (int index = 0; index < segment.size; ++index) {
+        int position = position_in(segment, index);
+        if (may_rejoin && load == row.load[position - 1]) {
+            waste += row.waste[last] - row.waste[position - 1];
+            return {row.load[last], waste, loss + row.loss[last] - row.loss[position - 1]};
+        }
+        int claim = is_new ? segment.claim : row.claim[position];
+        int handled = clamped(load + claim, 0, capacity) - load;
+        load += handled;
+        waste += abs(claim - handled);
+        loss += visit_loss(job, row, is_new ? segment.station : row.station[position], claim, handled);
+    }
+    return {load, waste, loss};
+}
+
+// `price` with the change in loss, and without the time to handle bikes that are wasted.
+INLINE Price with_waste(const FleetJob& job, const FleetRow& row, FleetMove move, Price price) {
+    bool is_shared = piece_of(row, move.one.first) == piece_of(row, move.other.first);
+    Cargo cargo = {0, 0, 0};
+    for (int side = 0; side < 2; ++side) {
+        Splice splice = side ? move.other : move.one;
+        int piece = piece_of(row, splice.first), before = splice.first - 1;
+        int end = end_of(row, piece), capacity = piece_field(row, piece, TRUCK_CAPACITY);
+        if (side == 0 || !is_shared)
+            cargo = {row.load[before], row.waste[before] - row.waste[end], row.loss[before] - row.loss[end]};
+        bool goes_on = side == 0 && is_shared;
+        cargo = carry(job, row, cargo, splice.segment, capacity);
+        cargo = carry(job, row, cargo, stretch(splice.stop, goes_on ? move.other.first : end, 0), capacity);
+        if (goes_on) continue;
+        int mismatch = end_mismatch(row, piece, cargo.load);
+        price.penalty += cargo.loss + mismatch * job.mismatch_price;
+        long long unhandled = job.travel.bike_ticks * (cargo.waste + mismatch);
+        if (side) price.other_time -= unhandled;
+        else price.time -= unhandled;
+    }
+    return price;
+}
+
+INLINE long long energy_of(const FleetRow& row, const FleetRound& params, Price price, int truck, int other_truck) {
     long long late = row.overtime[truck], other_late = row.overtime[other_truck], overtime;
-    if (truck == other_truck) overtime = max(late + time + other, 0ll) - max(late, 0ll);
-    else overtime = max(late + time, 0ll) - max(late, 0ll) + max(other_late + other, 0ll) - max(other_late, 0ll);
-    long long energy = params.unmet_weight * unmet + params.cost_weight * cost + params.time_weight * (time + other);
-    return {energy + params.overtime_weight * overtime, unmet, cost, time, other};
+    long long time = price.time, other_time = price.other_time;
+    if (truck == other_truck) overtime = max(late + time + other_time, 0ll) - max(late, 0ll);
+    else overtime = max(late + time, 0ll) - max(late, 0ll) + max(other_late + other_time, 0ll) - max(other_late, 0ll);
+    long long energy = params.penalty_weight * price.penalty + params.cost_weight * price.cost;
+    return energy + params.time_weight * (time + other_time) + params.overtime_weight * overtime;
 }
 
-// The energy is REFUSED if it would pass `limit`. A move that `edits` changes claims; others only carry them.
-INLINE Price price_move(const Rules& rules, const FleetRow& row, const FleetRound& params, FleetMove move, bool edits,
+// The energy is REFUSED if it would pass `limit`, or if the move breaks a station's limits.
+INLINE Price price_move(const FleetJob& job, const FleetRow& row, const FleetRound& params, FleetMove move, bool edits,
                         long long limit) {
     Price refusal = {REFUSED, 0, 0, 0, 0};
-    if (move.one.first < 0) return refusal;
-    bool is_split = !is_in_one_piece(row, move);
-    FleetMove one = side_of(row, move, 0), other = side_of(row, move, 1);
-    int given_up = edits ? -worth_change(row, move.one) - worth_change(row, move.other) : 0;
-    Drive drive = driving_change(rules, row, one);
-    long long cost = drive.cost, time = drive.time, other_time = 0;
-    int wasted = row.waste[end_of(row, move.one.first)];
-    if (is_split) {
-        drive = driving_change(rules, row, other);
-        cost += drive.cost;
-        other_time = drive.time;
-        wasted += row.waste[end_of(row, move.other.first)];
-    }
-    int hoped = min(wasted, params.hoped_waste + max(given_up, 0));
-    long long saving = hoped * max(params.unmet_weight - params.time_weight * rules.bike_ticks, 0ll);
-    if (weighed(row, params, move, given_up, cost, time, other_time).energy - saving > limit) return refusal;
+    auto [one, other] = move;
+    if (one.first < 0) return refusal;
+    int piece = piece_of(row, one.first), other_piece = piece_of(row, other.first);
+    int truck = piece_field(row, piece, LEAD), other_truck = piece_field(row, other_piece, LEAD);
+    Price price = driving_change(job.travel, row, move);
+    long long given_up = edits ? claims_change(job, row, one, no_splice()) + claims_change(job, row, other, one) : 0;
+    price.penalty = given_up;
+    int wasted = row.waste[end_of(row, piece)] + (other_piece != piece ? row.waste[end_of(row, other_piece)] : 0);
+    long long hoped = min(wasted * job.mismatch_price, params.hoped_loss + max(given_up, 0ll));
+    if (energy_of(row, params, price, truck, other_truck) - hoped * params.hope_weight > limit) return refusal;
 
-    int waste = waste_change(rules, row, one);
-    int other_waste = is_split ? waste_change(rules, row, other) : 0;
-    time -= rules.bike_ticks * waste;
-    other_time -= rules.bike_ticks * other_waste;
-    Price price = weighed(row, params, move, given_up + waste + other_waste, cost, time, other_time);
-    // A chain that must come back to full service may waste bikes for a while, but gives up no station.
-    if (price.energy > limit || (params.keep == KEEP_LAST_SERVED && given_up > 0 && price.unmet > 0)) return refusal;
-    if (edits && !(is_allowed(rules, row, move, move.one) && is_allowed(rules, row, move, move.other))) return refusal;
-    return price;
+    price = with_waste(job, row, move, price);
+    price.energy = energy_of(row, params, price, truck, other_truck);
+    // A chain that must come back to full service may waste bikes for a while, but gives up no claim that it needs.
+    if (price.energy > limit || (params.keep == KEEP_LAST_SERVED && given_up > 0 && price.penalty > 0)) return refusal;
+    return edits && !is_allowed(job, row, move) ? refusal : price;
 }
 
 // One lane's price, for the whole warp.
 INLINE Price shared_price(Price price, int source) {
-    auto share = [&](auto value) { return from_lane(value, source); };
-    return {share(price.energy), share(price.unmet), share(price.cost), share(price.time), share(price.other_time)};
+    auto share = [&](long long value) { return from_lane(value, source); };
+    return {share(price.energy), share(price.penalty), share(price.cost), share(price.time), share(price.other_time)};
 }

@@ -1,26 +1,30 @@
 """Tiny instances against the exact model."""
 
-from dataclasses import replace
-
 import pytest
 
-from gpu_psmsbr import Instance, solve
-from tests.fleet.exact import objective_of, optimum, tiny_fleet
-from tests.oracle import optimum as one_truck_optimum
-from tests.oracle import tiny_instance
+from gpu_psmsbr import InputError, Instance, solve
+from tests.exact_fleet import is_optimal, objective_of, optimum, tiny_mixed
 
 
-@pytest.mark.parametrize(("stations", "docks", "seeds"), [(3, 3, range(30)), (4, 2, range(30, 45))])
-def test_the_search_finds_the_optimum(stations, docks, seeds):
+def assert_optimal(seed, **size):
+    instance = tiny_mixed(seed, **size)
+    if (best := optimum(instance)) is None:
+        with pytest.raises(InputError, match="no valid plan was found: truck"):
+            solve(instance, generations=40, population=2, backend="cpu")
+    else:
+        assert is_optimal(solve(instance, generations=40, population=2, backend="cpu"), best), seed
+
+
+def test_the_search_finds_the_optimum_with_every_feature_mixed():
+    for seed in range(1, 13):
+        assert_optimal(seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("stations", "docks", "seeds"), [(3, 3, range(13, 150)), (4, 2, range(150, 180))])
+def test_the_search_finds_the_optimum_of_many_more(stations, docks, seeds):
     for seed in seeds:
-        instance = tiny_fleet(seed, stations=stations, docks=docks)
-        assert objective_of(solve(instance, generations=60, population=2, backend="cpu")) == optimum(instance), seed
-
-
-def test_the_exact_model_agrees_with_the_one_truck_oracle_under_a_long_shift():
-    for seed in range(10):
-        instance = tiny_instance(seed, stations=3, docks=3)
-        assert optimum(replace(instance, shift_seconds=1e6)) == (0, 0, one_truck_optimum(instance))
+        assert_optimal(seed, stations=stations, docks=docks)
 
 
 def test_a_shift_that_only_temporary_storage_can_keep():

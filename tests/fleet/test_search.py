@@ -9,8 +9,8 @@ from bench.fleet_baselines.greedy import greedy_tours
 from gpu_psmsbr import Instance, check, random_instance, solve, solve_many
 from gpu_psmsbr.model.assemble import Tour, assemble_plan, tours_of
 from gpu_psmsbr.model.instance import Depot
+from tests.exact_fleet import objective_of
 from tests.fleet.cities import KINDS, timed
-from tests.fleet.exact import objective_of
 
 
 def run(instance, generations=20, **options):
@@ -24,8 +24,8 @@ def test_the_search_improves_on_its_start_and_leaves_no_idle_stop(kind):
     assert check(instance, plan) == []
     assert len(plan.routes) == instance.trucks
     assert objective_of(plan) < objective_of(run(instance, 1))
-    for nodes, takes in tours_of(instance, plan):
-        path, idle = np.r_[0, nodes, 0], np.flatnonzero(takes == 0)
+    for truck, (nodes, takes) in zip(instance.resolved_trucks, tours_of(instance, plan), strict=True):
+        path, idle = truck.path(nodes), np.flatnonzero((takes == 0) & ~instance.required_visits[nodes])
         for_cost, for_time = (
             legs(path[idle], path[idle + 1]) + legs(path[idle + 1], path[idle + 2]) - legs(path[idle], path[idle + 2])
             for legs in (instance.travel_cost, instance.travel_seconds)

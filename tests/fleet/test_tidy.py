@@ -5,6 +5,8 @@ import numpy as np
 from gpu_psmsbr import Instance, check
 from gpu_psmsbr.model.assemble import Tour, assemble_plan
 from gpu_psmsbr.model.instance import Depot
+from gpu_psmsbr.search.common.thread_pool import ThreadPool
+from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.search.fleet.tidy import tidied
 
 LINE = abs(np.arange(4)[:, None] - np.arange(4))
@@ -14,7 +16,7 @@ def tidy(bikes, target, *trucks, matrix=LINE, **settings):
     instance = Instance(bikes, target, [9] * 3, 4, matrix, trucks=len(trucks), **{"shift_seconds": 1000} | settings)
     tours = [Tour(*np.array(stops).T) for stops in trucks]
     assert check(instance, assemble_plan(instance, tours)) == []
-    tours = tidied(instance, tours)
+    tours = tidied(Problem(instance, ThreadPool(1)), tours)
     assert check(instance, assemble_plan(instance, tours)) == []
     return [list(zip(tour.nodes.tolist(), tour.takes.tolist(), strict=True)) for tour in tours]
 

@@ -1,100 +1,103 @@
-"""Where the search starts: greedy routes, or a user's plan with whatever it leaves added greedily."""
+"""Where the search starts: greedy routes, or given ones with whatever they leave added greedily."""
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpu_psmsbr.search.fleet.loops import Errand, dispatch, follow_loads
+from gpu_psmsbr.search.fleet.dispatcher import Dispatcher
+from gpu_psmsbr.search.fleet.job import LONGEST_DRIVE
 from gpu_psmsbr.search.fleet.problem import Problem
-from gpu_psmsbr.search.fleet.routes import Call, FleetRoutes, Outcome, claimed, joined, settle
+from gpu_psmsbr.search.fleet.routes import NO_VISITS, Call, Outcome, Visits, joined, rounded, settle, site_totals
 
-_NO_LIMIT = 2**60
-_TRIAL_STOPS = 20_000  # in all, spent on trying districts for the trucks
-_MOST_TRIALS = 24
 _BALANCING_PASSES = 2
 
 
-def first_routes(problem: Problem, given: FleetRoutes | None, random: np.random.RandomState, call: Call) -> Outcome:
-    """Always a valid plan. Without a shift it leaves only the unavoidable bikes off target."""
-    nothing = np.zeros(0, np.int32)
-    begun = joined(problem, [(nothing, nothing)] * problem.trucks) if given is None else _one_way(problem, given, call)
-    dispatcher = _Dispatcher(problem, settle(problem, begun, call), random, call)
-    if problem.rules.has_shift:
-        outcomes = [dispatcher.extend(thorough=False)]
-        if 2 * outcomes[0].score.unmet < abs(problem.duty).sum():
-            outcomes.append(dispatcher.extend(thorough=True))
-        return min([*outcomes, dispatcher.begun], key=lambda outcome: outcome.score)
-    outcomes = [dispatcher.extend(thorough=True)]
-    for _ in range(_BALANCING_PASSES if problem.trucks > 1 else 0):
-        share = int(min(outcomes[-1].seconds.mean() * problem.ticks_per_second, _NO_LIMIT))
-        outcomes.append(dispatcher.extend(thorough=True, share=share))
-    return min(outcomes, key=lambda outcome: outcome.score)
+def first_routes(
+    problem: Problem, given: Sequence[Visits] | None, duty: np.ndarray, random: np.random.RandomState, call: Call
+) -> Outcome:
+    """The best of a few greedy plans. Where nothing stands in the trucks' way, it has the least penalty, as `duty` has.
+
+    It makes every required visit. It is valid unless those, or bikes on board, are hard to fit into the shifts.
+    """
+    dispatcher, given = Dispatcher(problem, random, call), given or [NO_VISITS] * problem.instance.trucks
+    begun = _one_way(problem, given, problem.actual.most_picked, problem.actual.most_dropped, call)
+    dutiful = _one_way(problem, given, duty.clip(0), (-duty).clip(0), call)
+    plans = [
+        _with_required_visits(problem, plan, call) for plan in _greedy_plans(problem, dispatcher, begun, dutiful, duty)
+    ]
+    if all(plan.score.violation for plan in plans):
+        bare = settle(problem, joined(problem, [NO_VISITS] * problem.instance.trucks), call)
+        bare = _with_required_visits(problem, dispatcher.unload(bare), call)
+        plans += [bare, dispatcher.select(bare, problem.market.volume)]
+    return min(plans, key=lambda plan: plan.score)
 
 
-def _one_way(problem: Problem, routes: FleetRoutes, call: Call) -> FleetRoutes:
-    """Without storage, and with no site taken past its target: only such claims can be dealt out to groups."""
-    left, sign = abs(problem.sites.need).tolist(), problem.sites.sign.tolist()
-    if not problem.rules.has_shift:
-        left = abs(problem.duty).tolist()
-    claims = []
-    for site, claim in zip(routes.sites.tolist(), routes.claims.tolist(), strict=True):
-        bikes = min(max(claim * sign[site], 0), left[site])
+def is_served(problem: Problem, outcome: Outcome) -> bool:
+    """Whether the plan is valid, and has the least penalty that any number of trucks could reach."""
+    return not outcome.score.violation and rounded(outcome.penalty) <= rounded(problem.least_penalty)
+
+
+def _greedy_plans(
+    problem: Problem, dispatcher: Dispatcher, begun: Outcome, dutiful: Outcome, duty: np.ndarray
+) -> Iterator[Outcome]:
+    instance, market = problem.instance, problem.market
+    yield begun
+    if instance.has_shift or instance.penalty_worth:
+        yield (plan := dispatcher.select(begun, market.volume))
+        moved = plan.score.handled // 2
+        if 2 * moved < market.volume and len(market.gains) > 1:
+            yield dispatcher.select(begun, 2 * moved)
+        if 2 * moved < market.volume and instance.has_shift and problem.trucks.most_work.max() < np.inf:
+            return
+    yield (plan := dispatcher.serve(dutiful, duty))
+    for _ in range(_BALANCING_PASSES if instance.minimises_makespan and instance.trucks > 1 else 0):
+        yield (plan := dispatcher.serve(dutiful, duty, share=float(plan.work.mean())))
+
+
+def _one_way(
+    problem: Problem, trucks: Sequence[Visits], most_picked: np.ndarray, most_dropped: np.ndarray, call: Call
+) -> Outcome:
+    """Without preemption, and within the limits: only such claims can be dealt out to groups."""
+    routes = joined(problem, trucks)
+    taken = site_totals(problem, routes.sites, routes.claims)
+    is_depot = np.arange(len(taken)) == problem.depot
+    pickups = np.where(is_depot, most_picked, taken.clip(0, most_picked)).tolist()
+    dropoffs = np.where(is_depot, most_dropped, (-taken).clip(0, most_dropped)).tolist()
+    for position, (site, claim) in enumerate(zip(routes.sites.tolist(), routes.claims.tolist(), strict=True)):
+        left = pickups if claim > 0 else dropoffs
+        bikes = min(abs(claim), left[site])
         left[site] -= bikes
-        claims.append(bikes * sign[site])
-    whole = routes._replace(claims=np.array(claims, np.int32))
-    stops = zip(whole.by_truck(whole.sites), whole.by_truck(whole.claims), strict=True)
-    routes = joined(problem, list(stops)[: problem.trucks])
-    return routes._replace(claims=settle(problem, routes, call).takes.astype(np.int32))
+        routes.claims[position] = bikes if claim > 0 else -bikes
+    return settle(problem, settle(problem, routes, call).planned, call)
 
 
-class _Dispatcher:
-    def __init__(self, problem: Problem, begun: Outcome, random: np.random.RandomState, call: Call) -> None:
-        self.begun = begun
-        self._problem, self._random, self._call = problem, random, call
-        # Each stop finishes a site, or fills or empties the truck.
-        self._stops = np.empty((4 * problem.stops + 2 * problem.trucks + 8, 2), np.int32)
+def _with_required_visits(problem: Problem, outcome: Outcome, call: Call) -> Outcome:
+    """Each is inserted where it adds least overtime, and then least time. It handles nothing yet."""
+    routes, work, trucks = outcome.planned, outcome.work.copy(), problem.trucks
+    lacking = np.flatnonzero(problem.least_visits > site_totals(problem, routes.sites[routes.is_visit]))
+    if not len(lacking):
+        return outcome
+    sites, claims, starts = routes
 
-    def extend(self, *, thorough: bool, share: int = _NO_LIMIT) -> Outcome:
-        """One truck after another. All but the last stop loading after `share` ticks."""
-        problem, routes = self._problem, self.begun.routes
-        sign = problem.sites.sign
-        left = np.maximum((problem.duty - claimed(problem, routes.sites, routes.claims)) * sign, 0) * sign
-        trucks = list(zip(routes.by_truck(routes.sites), routes.by_truck(routes.claims), strict=True))
-        for truck, (sites, claims) in enumerate(trucks):
-            used = int(min(self.begun.seconds[truck] * problem.ticks_per_second, _NO_LIMIT))
-            errand = Errand(
-                int(sites[-1]) if len(sites) else problem.depot,
-                problem.depot,
-                -1,
-                problem.shift_ticks - used if problem.rules.has_shift else _NO_LIMIT,
-                share - used if truck < len(trucks) - 1 else _NO_LIMIT,
-                int(-left[left < 0].sum()),
-                int(thorough),
-            )
-            added = self._trial(errand, left)
-            if not thorough and not len(sites):
-                added = self._best_district(errand, left, added)
-            np.subtract.at(left, added[:, 0], added[:, 1])
-            trucks[truck] = np.r_[sites, added[:, 0]], np.r_[claims, added[:, 1]]
-        return settle(problem, joined(problem, trucks), self._call)
+    def seconds(origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+        drives = problem.roads.seconds(problem.original[origins], problem.original[destinations])
+        return np.minimum(drives, LONGEST_DRIVE / problem.ticks_per_second)
 
-    def _best_district(self, errand: Errand, left: np.ndarray, best: np.ndarray) -> np.ndarray:
-        """The richest work may lie far from the depot, where no chain of small moves leads."""
-        trials = min(_MOST_TRIALS, _TRIAL_STOPS // (self._problem.trucks * max(len(best), 20)))
-        if trials and left.max() > 0:
-            odds = np.cumsum(np.clip(left, 0, self._problem.rules.capacity), dtype=np.int64)
-            for first in np.searchsorted(odds, self._random.randint(odds[-1], size=trials, dtype=np.int64), "right"):
-                best = max(best, self._trial(errand._replace(first=int(first)), left), key=_bikes_moved)
-        return best
-
-    def _trial(self, errand: Errand, left: np.ndarray) -> np.ndarray:
-        """The (site, take) of each stop, without the pickups that find no drop-off in time."""
-        problem = self._problem
-        count = self._call(dispatch, problem.rules, problem.sites, errand, left.copy(), self._stops)
-        stops, loads = self._stops[:count].copy(), np.empty((2, count + 2), np.int32)
-        claims, starts = np.pad(stops[:, 1], 1), np.array([0, count + 2], np.int64)
-        self._call(follow_loads, claims, starts, np.zeros(1, np.int64), problem.rules.capacity, loads)
-        stops[:, 1] = np.diff(loads[1])[:-1]
-        return stops[stops[:, 1] != 0]
-
-
-def _bikes_moved(stops: np.ndarray) -> int:
-    return int(abs(stops[:, 1]).sum())
+    for site in lacking:
+        # Gap k lies before position k + 1.
+        truck, firsts, lasts = np.repeat(np.arange(len(work)), np.diff(starts))[:-1], starts[:-1], starts[1:] - 2
+        onward = seconds(site, sites[1:]) - seconds(sites[:-1], sites[1:])
+        onward[lasts[trucks.has_open_end > 0]] = 0
+        added = seconds(sites[:-1], site) + onward + problem.instance.stop_seconds
+        spare = (trucks.most_work - work).clip(0)[truck]
+        is_barred = np.zeros(len(added), bool)
+        is_barred[starts[1:-1] - 1] = True
+        if not problem.instance.depot.reloads:
+            leaves = (sites[firsts + 1] == problem.depot) & (lasts > firsts) & (trucks.start == problem.depot)
+            enters = (sites[lasts] == problem.depot) & (lasts > firsts + leaves)
+            is_barred[firsts[leaves]] = is_barred[lasts[enters]] = True
+        gap = np.lexsort((added, (added - spare).clip(0), is_barred))[0]
+        work[truck[gap]] += added[gap]
+        sites, claims = np.insert(sites, gap + 1, site), np.insert(claims, gap + 1, 0)
+        starts = starts + (starts > gap)
+    return settle(problem, routes._replace(sites=sites, claims=claims, starts=starts), call)

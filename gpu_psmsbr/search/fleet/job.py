@@ -1,32 +1,71 @@
 """What the fleet kernels are given. The CUDA constants and structs are generated from this module.
 
-A visit holds a claim: the bikes it may load, or unload if negative. The truck handles as much of each claim as its
-load allows, and the rest is waste. So every order of visits can be driven, and the bikes off target are at most
-those unclaimed plus the waste.
+A visit holds a claim: the bikes that it may load, or unload if negative. The truck handles as much of each claim as
+its load and capacity allow, and the rest is waste. So every order of visits can be driven. A plan is priced as the
+penalty with all claims handled, plus the loss: what each visit's waste adds to that penalty.
 
-A piece is a route or a stretch of one, between two fixed ends whose claims are the truck's load there. A group is
-some pieces and the stations that they may visit. A row anneals one copy of one group.
+A piece is a route, or a stretch of one, between two fixed ends. A group is some pieces, and the stations that they may
+visit. A row runs simulated annealing on one copy of one group. Time is counted in ticks.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.search.common.backend import Int32s, Int64s, Long
+from gpu_psmsbr.search.common.backend import Int16s, Int32s, Int64s, Long
 from gpu_psmsbr.search.common.city import Legs
 
 MOST_PIECES = 16  # in a group
 NEAR_STATIONS = 20
-DEPOT_STATIONS = 2  # a group's first stations: the depot's stock, then its room
+DEPOT_STATION = 0  # of every group
+NOWHERE = -1  # the node of an open end: a leg to it costs nothing
 LONGEST_DRIVE = 2**31 - 1  # in ticks
 REFUSED = 2**62  # the energy of a move that is not made
-POSITION_WORDS = 13  # of scratch
-RANK_FIELDS = 4
+STEPS_PER_APPLY = 32  # making a move counts as this many steps, so that rows end at about the same time
+RANK_FIELDS = 5
 
-REVERSE, RELOCATE, SWAP, RELOCATE_LONG, SWAP_LONG, INSERT, INSERT_PAIR, TRADE, REMOVE, RECLAIM, STORE = range(11)
+# The columns of `FleetJob.stations`. A station's take is the group's claims there, summed.
+STATION_FIELDS = 13
+(
+    NODE,
+    CURVE,  # the penalty is curves[CURVE - take], for takes from LOWEST_TAKE to HIGHEST_TAKE
+    PRIORITY,  # or, if CURVE is negative, this for each bike by which the take is outside those two
+    LOWEST_TAKE,
+    HIGHEST_TAKE,
+    MOST_PICKED,  # limits on the group's claims to load, and to unload
+    MOST_DROPPED,
+    OFFER,  # how much of each limit is likely to pay, which guides proposals
+    DEMAND,
+    LEAST_VISITS,
+    MOST_VISITS,
+    BIKES,  # at the start, and the docks for them: only preemption needs these
+    DOCKS,
+) = range(STATION_FIELDS)
+
+# The columns of `FleetJob.pieces`. Those from SOFT_LIMIT on are the truck's, and count only at its LEAD.
+PIECE_FIELDS = 11
+(
+    LEAD,  # the group's first piece of the same truck
+    TRUCK_CAPACITY,
+    LEAST_END_LOAD,
+    MOST_END_LOAD,
+    HAS_OPEN_END,
+    LEAVES_DEPOT,  # whether the piece begins a route at the depot, and whether it ends one there
+    ENTERS_DEPOT,
+    SOFT_LIMIT,  # work beyond this is overtime, which has a price
+    HARD_LIMIT,  # work beyond this breaks the shift
+    BREAK_AFTER,
+    BREAK_TICKS,
+) = range(PIECE_FIELDS)
+
+# A piece's record is its length, its truck's overtime (negative for time to spare), and then a station and a claim
+# for each position. The claim at the first position is the load on leaving it, and that at the last is 0.
+RECORD_LENGTH, RECORD_OVERTIME, RECORD_VISITS = range(3)
+
+REVERSE, RELOCATE, SWAP, RELOCATE_LONG, SWAP_LONG, INSERT, INSERT_PAIR, TRADE, REMOVE, RECLAIM, PREEMPT = range(11)
 KIND_BITS = 5
-# Each kind's share of the proposals: while stations are being chosen, once all are served, and with storage.
-MENU_CHOOSING, MENU_SERVED, MENU_STORING = range(3)
+# Each kind's share of the proposals: while stations are being chosen, once all are served, and in a small instance.
+MENU_CHOOSING, MENU_SERVED, MENU_SMALL = range(3)
 _SHARES = (
     (3, 5, 3, 2, 1, 4, 7, 3, 2, 2, 0),
     (4, 7, 3, 6, 3, 4, 0, 1, 2, 2, 0),
@@ -36,87 +75,79 @@ KINDS = np.concatenate([np.repeat(np.arange(len(shares), dtype=np.int32), shares
 
 # Which of the states that it passes through a row hands back.
 KEEP_LAST = 0
-KEEP_LAST_SERVED = 1  # the last that leaves no more bikes off target than the first
+KEEP_LAST_SERVED = 1  # the last whose penalty is no higher than the first's
 KEEP_BEST = 2
 
 
-class Rules(NamedTuple):
-    """Time is in ticks: from `clock` if `has_clock`, else a leg's cost times 2 ** (pace_up - pace_down)."""
+class Travel(NamedTuple):
+    """A leg's ticks come from `clock` if `has_clock`, else they are its cost times 2 ** (pace_up - pace_down).
+
+    `has_turns` says whether a leg may differ from its reverse, in cost or time.
+    """
 
     legs: Legs
     clock: Legs
     has_clock: int
+    has_turns: int
     pace_up: int
     pace_down: int
-    capacity: int
     stop_ticks: Long
     bike_ticks: Long
-    has_shift: int
-    may_preempt: int
-
-
-class GroupStations(NamedTuple):
-    """Group by group, from `first`. `near` has NEAR_STATIONS for each, numbered within the group.
-
-    `sign` is 1 where bikes are to be loaded, else -1, and `unclaimed` has that sign.
-    """
-
-    first: Int32s
-    node: Int32s
-    sign: Int32s
-    unclaimed: Int32s
-    bikes: Int32s
-    docks: Int32s
-    near: Int32s
-
-
-class Pieces(NamedTuple):
-    """Group by group, from `first`. `station` and `claim` have 2 ** width_bits positions for each.
-
-    `lead` is the group's first piece of the same truck, at which `overtime` counts; spare time is negative.
-    """
-
-    width_bits: int
-    first: Int32s
-    lead: Int32s
-    overtime: Int64s
-    length: Int32s
-    station: Int32s
-    claim: Int32s
 
 
 class FleetJob(NamedTuple):
-    """Row r works on group r % groups. It leaves its result in `kept_words` of `kept`, and its rank in `ranks`."""
+    """Row r works on group r % groups. It leaves `kept_pieces` records in `kept`, and their rank in `ranks`.
 
-    rules: Rules
-    stations: GroupStations
-    pieces: Pieces
+    Group g has the pieces from `first_piece[g]` and the stations from `first_station[g]`. `near` lists NEAR_STATIONS
+    for each station, numbered within its group. A piece has at most `width` positions. `mismatch_price` is the loss
+    for each bike by which a piece misses its end load.
+    """
+
+    travel: Travel
+    may_reload: int
+    may_preempt: int
+    mismatch_price: Long
+    curves: Int64s
     groups: int
-    copies: int
-    kept_words: int
-    kept: Int32s
+    rows: int
+    width: int
+    kept_pieces: int
+    first_piece: Int32s
+    first_station: Int32s
+    stations: Int32s
+    near: Int16s
+    pieces: Int64s
+    records: Int64s
+    kept: Int64s
     ranks: Int64s
 
 
 class FleetRound(NamedTuple):
-    """A move's energy is the weighted sum of its changes to the bikes off target, cost, time and overtime.
+    """A move's energy is the sum of its changes to penalty, cost, time and overtime, each times its weight.
 
-    A move is judged in full only if it would pass on saving `hoped_waste` bikes of waste.
+    The load is followed only for a move that would pass if it also saved `hoped_loss`, at `hope_weight` each.
+    KEEP_BEST ranks by the sum of penalty, cost and makespan, each times its `worth`. A makespan below
+    `least_makespan` counts as that.
     """
 
     seed: Long
-    generation: Long
+    number: Long
     steps: int
     menu: int
     keep: int
-    hoped_waste: int
     temperature: Long
-    unmet_weight: Long
+    hoped_loss: Long
+    hope_weight: Long
+    penalty_weight: Long
     cost_weight: Long
     time_weight: Long
     overtime_weight: Long
+    penalty_worth: Long
+    cost_worth: Long
+    makespan_worth: Long
+    least_makespan: Long
 
 
-def scratch_words(pieces: int, width_bits: int, stations: int) -> int:
+def scratch_words(pieces: int, width: int, stations: int, has_turns: int) -> int:
     """What `open_row` lays out."""
-    return ((POSITION_WORDS * pieces + 4) << width_bits) + 3 * MOST_PIECES + 3 * stations + 4
+    return (10 + 4 * has_turns) * pieces * width + 4 * width + 3 * pieces + 4 * stations

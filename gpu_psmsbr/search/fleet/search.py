@@ -1,98 +1,116 @@
-"""One annealing chain for the whole fleet, advanced by many rows at once."""
+"""The general search, for any instance. docs/fleets.md explains it."""
 
-from functools import partial
-from typing import Any
+import math
 
 import numpy as np
 
-from gpu_psmsbr.cpu_fallback.backend import call_on_host
-from gpu_psmsbr.model.assemble import Tour, assemble_plan, tours_of
-from gpu_psmsbr.model.checker import check
+from gpu_psmsbr.model.assemble import Tour, tours_of
 from gpu_psmsbr.model.instance import Instance
-from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch, blank
-from gpu_psmsbr.search.common.protocol import Standing, Start
-from gpu_psmsbr.search.fleet.dealing import Deal
-from gpu_psmsbr.search.fleet.first_routes import first_routes
-from gpu_psmsbr.search.fleet.job import MOST_PIECES, RANK_FIELDS, FleetJob, FleetRound, scratch_words
+from gpu_psmsbr.model.validation import node_label
+from gpu_psmsbr.search.common.backend import Backend, Launch
+from gpu_psmsbr.search.common.protocol import Search, Standing, Start
+from gpu_psmsbr.search.fleet.chain import Chain
 from gpu_psmsbr.search.fleet.problem import Problem
-from gpu_psmsbr.search.fleet.routes import Outcome, as_tours, emptied, from_tours, settle
-from gpu_psmsbr.search.fleet.schedule import FleetSchedule
-from gpu_psmsbr.search.fleet.tidy import tidied
+from gpu_psmsbr.search.fleet.relay import giant_tour, one_truck_instance, relay_shares, shared_out
+from gpu_psmsbr.search.fleet.routes import Outcome, as_tours
+from gpu_psmsbr.search.fleet.tidy import closing_seconds, tidied
+from gpu_psmsbr.search.one_truck.search import OneTruckSearch
+from gpu_psmsbr.support.errors import InputError
 
-ANNEAL = Kernel("fleet/anneal", "anneal_fleet", FleetJob, FleetRound)
-CHOOSE = Kernel("fleet/anneal", "choose_fleet", FleetJob, FleetRound, light=True)
-
-_FAR_OFF = 2**50  # ticks
-_MOST_KEPT_WORDS = 2**27
+_DEFAULT_GENERATIONS = 300
 
 
 class FleetSearch:
+    """The chain has the run, but for the share, if any, in which the one-truck search has the plan."""
+
     def __init__(self, instance: Instance, backend: Backend, start: Start) -> None:
-        self._backend, self._population = backend, start.population
-        self._call = partial(call_on_host, backend)
+        self._backend, self._start = backend, start
         self._problem = problem = Problem(instance, backend.pool)
-        self._random = np.random.RandomState(divmod(start.seed, 2**32))  # NumPy keeps this stream in every release
-        given = None if start.initial is None else from_tours(problem, tours_of(instance, start.initial))
-        self._chain = self._best = first_routes(problem, given, self._random, self._call)
-        # The user's plan may use storage that the chain cannot, so it stands aside until it is beaten.
-        self._given = None if given is None else settle(problem, given, self._call)
-        self._schedule = FleetSchedule(problem, self._chain, start.seed, self._random)
-        legs, clock = (
-            table._replace(matrix=backend.resident(table.matrix), points=backend.resident(table.points))
-            for table in (problem.rules.legs, problem.rules.clock)
-        )
-        self._rules = problem.rules._replace(legs=legs, clock=clock)
-        self._pending: tuple[Deal, Any] | None = None
-        self.default_generations: int | None = 300
-        self.closing_seconds = 1e-5 * (len(self._chain.takes) + len(instance.ids)) + 2e-4 * instance.trucks
+        self._chain = Chain(problem, backend, start)
+        if start.initial is not None:
+            self._chain.adopt(tours_of(instance, start.initial), is_valid=True)
+        self._shares = relay_shares(problem, self._chain.best)
+        self._relay: Search | None = None
+        self._relay_began = 0
+        self._cooling = (0.0, self._shares.begins if self._shares else 1.0)
+        self.default_generations: int | None = _DEFAULT_GENERATIONS
+        self.closing_seconds = closing_seconds(problem, self._chain.best)
+        if self._shares is not None and self._shares.ends == 1:
+            self._relay = self._hand_over(0)
+            self.default_generations = self._relay.default_generations
+            self.closing_seconds += self._relay.closing_seconds
 
     def launches(self, generation: int, spent: float) -> list[Launch]:
-        problem = self._problem
-        aim = self._schedule.aim(generation, spent, self._chain, self._best)
-        if aim.from_best:
-            self._chain = self._best
-        if (recalled := self._chain.seconds > aim.recall).any():
-            self._chain = settle(problem, emptied(problem, self._chain.routes, recalled), self._call)
-        spare = np.clip((aim.deadline - self._chain.seconds) * problem.ticks_per_second, -_FAR_OFF, _FAR_OFF)
-        deal = Deal(problem, self._chain, np.rint(spare).astype(np.int64), self._population, self._random, self._call)
-        params = self._schedule.round(aim, generation, len(self._chain.takes) // deal.groups)
-
-        pieces, stations = (int(np.diff(part.first).max()) for part in (deal.pieces, deal.stations))
-        kept_words = MOST_PIECES + (2 * pieces << deal.pieces.width_bits)
-        copies = max(min(self._population, _MOST_KEPT_WORDS // kept_words) // deal.groups, 1)
-        rows = deal.groups * copies
-        kept, ranks = blank(rows * kept_words, np.int32), blank(rows * RANK_FIELDS, np.int64)
-        job = FleetJob(self._rules, deal.stations, deal.pieces, deal.groups, copies, kept_words, kept, ranks)
-        job = self._backend.upload(job)
-        self._pending = deal, job
-        words = scratch_words(pieces, deal.pieces.width_bits, stations)
-        return [Launch(ANNEAL, job, params, rows, words), Launch(CHOOSE, job, params, deal.groups)]
+        if (shares := self._shares) is not None and spent >= shares.begins:
+            if spent < shares.ends or shares.ends == 1:
+                self._relay = self._relay or self._hand_over(generation)
+                within = (spent - shares.begins) / (shares.ends - shares.begins)
+                return self._relay.launches(generation - self._relay_began, within)
+            self._take_back()
+            self._cooling = (spent, 1.0)
+        begins, ends = self._cooling
+        return self._chain.launches((spent - begins) / (ends - begins), spent)
 
     def standing(self) -> Standing:
-        if self._pending is not None:
-            (deal, job), self._pending = self._pending, None
-            found = (self._backend.read(job, f"pieces.{field}") for field in ("length", "station", "claim"))
-            outcome = settle(self._problem, deal.gathered(*found), self._call)
-            if outcome.score.cost < np.inf:
-                self._chain = outcome
-            if outcome.score <= self._best.score and self._stocks_hold(outcome):
-                self._best = outcome
-        score = self._leader().score
-        return Standing(
-            score.cost, int(score.unmet), finished=not self._problem.sites.need[self._problem.is_station].any()
-        )
+        self._chain.gather()
+        instance, best = self._problem.instance, self._chain.best
+        cost = best.score.cost
+        if self._relay is not None:
+            relayed = self._relay.standing().cost
+            cost = min(cost, relayed) if self._shares is not None and self._shares.ends == 1 else cost
+        unmet = int(abs(instance.on_target.surplus(best.stocks)[1:]).sum())
+        is_idle = not (self._problem.market.volume or best.score.violation or best.score.cost or best.makespan)
+        return Standing(cost, unmet, is_idle, best.penalty, best.makespan if instance.minimises_makespan else 0)
 
     def tours(self) -> list[Tour]:
-        instance = self._problem.instance
-        tours = tidied(instance, as_tours(self._problem, self._leader()))
-        return tours + [Tour(np.zeros(0, np.int64), np.zeros(0, np.int64))] * (instance.trucks - len(tours))
+        self._take_back()
+        best = self._chain.best
+        if best.score.violation:
+            raise InputError(_failure(self._problem, best))
+        return tidied(self._problem, as_tours(self._problem, best))
 
-    def _leader(self) -> Outcome:
-        return self._given if self._given is not None and self._given.score < self._best.score else self._best
+    def _hand_over(self, generation: int) -> Search:
+        assert self._shares is not None
+        start, best, share = self._start, self._chain.best, self._shares.ends - self._shares.begins
+        single = one_truck_instance(self._problem, best.stocks, may_preempt=not self._shares.splits)
+        generations = start.generations
+        if generations is None and start.time_limit is None and share < 1:
+            generations = _DEFAULT_GENERATIONS
+        has_start = start.initial is not None or start.hint is not None
+        start = start._replace(
+            initial=None,
+            hint=giant_tour(self._problem, best, single) if has_start else None,
+            time_limit=start.time_limit and share * start.time_limit,
+            generations=generations and math.ceil(share * generations),
+        )
+        self._relay_began = generation
+        self._chain.pace.pause()
+        return OneTruckSearch(single, self._backend, start)
 
-    def _stocks_hold(self, outcome: Outcome) -> bool:
-        """The kernels check storage as claimed. Where waste has changed a quantity, it needs checking again."""
-        problem, routes = self._problem, outcome.routes
-        if (routes.claims * problem.sites.sign[routes.sites]).min() >= 0 or (routes.claims == outcome.takes).all():
-            return True
-        return not check(problem.instance, assemble_plan(problem.instance, as_tours(problem, outcome)))
+    def _take_back(self) -> None:
+        if self._relay is not None:
+            problem = self._problem
+            tours, is_whole = shared_out(problem, self._relay.tours()[0])
+            duty = problem.by_site(problem.instance.stocks.bikes - self._chain.best.stocks)
+            visited = np.concatenate([tour.nodes for tour in tours])
+            is_valid = is_whole and np.isin(np.flatnonzero(problem.instance.required_visits), visited).all()
+            self._chain.adopt(tours, is_valid=bool(is_valid), duty=duty)
+        self._relay = self._shares = None
+
+
+def _failure(problem: Problem, best: Outcome) -> str:
+    """Of the first truck that breaks a rule in the best plan found."""
+    instance = problem.instance
+    truck = int(np.flatnonzero(best.stranded + best.overtime + best.missing)[0])
+    sites = best.routes.by_truck()[truck][0]
+    required = [
+        node_label(node, instance.ids) for node in np.unique(problem.original[sites[problem.least_visits[sites] > 0]])
+    ]
+    tasks = []
+    if required:
+        tasks.append("visit " + ", ".join(required[:5]) + f" and {len(required) - 5} more" * (len(required) > 5))
+    if problem.trucks.load[truck] > problem.trucks.most_end_load[truck]:
+        tasks.append(f"unload its {problem.trucks.load[truck]} bikes")
+    limit = "within its shift" if problem.trucks.most_work[truck] < np.inf else "by the legs and visits that it has"
+    task = " and ".join([*tasks, "reach its end"])
+    return f"no valid plan was found: {instance.resolved_trucks[truck].label} could not {task} {limit}"
