@@ -57,7 +57,7 @@ def main() -> None:
     routes = parser.add_mutually_exclusive_group()
     routes.add_argument("--evaluate", type=int, metavar="ROWS", help="no search, but `evaluate` on mutated good routes")
     routes.add_argument("--routes", type=Path, metavar="ROUTES.npy", help="or on these")
-    parser.set_defaults(profiles=True, multiprocessors=4)  # only one is interpreted, so more would only cost time
+    parser.set_defaults(multiprocessors=4)  # only one is interpreted, so more would only cost time
     args = parser.parse_args()
     if args.time_limit is None and args.generations is None:
         args.generations = _DEFAULT_GENERATIONS

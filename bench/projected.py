@@ -55,7 +55,6 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="interpret one launch in N of each kind, and more at first (default: %(default)s)",
     )
-    parser.set_defaults(profiles=False)
 
 
 def chosen_instance(args: argparse.Namespace) -> Instance:
@@ -63,7 +62,7 @@ def chosen_instance(args: argparse.Namespace) -> Instance:
 
 
 def chosen_projection(args: argparse.Namespace) -> AbstractContextManager[Projection]:
-    return projecting(args.multiprocessors, args.threads, args.sample_every, args.profiles)
+    return projecting(args.multiprocessors, args.threads, args.sample_every)
 
 
 def project(instance: Instance, device: str, seed: int, args: argparse.Namespace, runs: int | None = None) -> Projected:

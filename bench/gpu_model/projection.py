@@ -28,17 +28,14 @@ class Projection(NamedTuple):
 
 @contextmanager
 def projecting(
-    multiprocessors: int = RTX_3090.multiprocessors,
-    threads: int = 1,
-    sample_every: int = SAMPLE_EVERY,
-    profiles: bool = False,
+    multiprocessors: int = RTX_3090.multiprocessors, threads: int = 1, sample_every: int = SAMPLE_EVERY
 ) -> Iterator[Projection]:
     """Within it the back end "cpu" is the modelled desktop, "cuda" is its GPU, and `time.perf_counter` is its clock.
 
     `threads` are real ones, for the rows. All else runs on the calling thread.
     """
     clock, timer = VirtualClock(), RowTimer(threads)
-    sampler = LaunchSampler(RTX_3090._replace(multiprocessors=multiprocessors), timer, sample_every, profiles)
+    sampler = LaunchSampler(RTX_3090._replace(multiprocessors=multiprocessors), timer, sample_every)
 
     def pool_map(pool: ThreadPool, function: Any, items: Any) -> list[Any]:
         return clock.side_by_side(function, items, pool.size)

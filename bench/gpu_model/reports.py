@@ -9,14 +9,14 @@ import numpy as np
 
 from bench.gpu_model.decoding import opcode_name
 from bench.gpu_model.program import Program
-from bench.gpu_model.sampling import Launches, LaunchSampler, Sample
+from bench.gpu_model.sampling import LaunchRecord, LaunchSampler, Sample
 from bench.tables import print_head, print_row
 
 _DEFINITION = re.compile(r"(?:INLINE|__device__|__global__) [^=;]*?(\w+)\(")
 
 
 def print_launches(sampler: LaunchSampler, total_seconds: float) -> None:
-    forms: dict[tuple[str, bool, int], list[Launches]] = defaultdict(list)
+    forms: dict[tuple[str, bool, int], list[LaunchRecord]] = defaultdict(list)
     for kind, launches in sampler.by_kind.items():
         forms[kind.kernel.name, kind.shared, kind.resident].append(launches)
     columns = ("Scratch", "Resident", "Registers", "Launches", "Rows", "Mean, ms", "Share", "Samples", "Drift")
@@ -74,9 +74,8 @@ def _totals(samples: list[Sample], names_of: Callable[[Program, int], Iterable[s
     launches = sum(sample.launches for sample in samples)
     by_program: dict[Program, np.ndarray] = {}
     for sample in samples:
-        trace = sample.profile
-        assert trace is not None
-        counts = np.c_[trace.executions, trace.busy_lanes, trace.cycles] / len(trace.block_cycles)
+        rows = sum(len(trace.block_cycles) for trace in sample.traces)
+        counts = sum(np.c_[trace.executions, trace.busy_lanes, trace.cycles] for trace in sample.traces) / rows
         by_program[sample.program] = by_program.get(sample.program, 0) + counts * sample.launches / launches
     totals: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(3))
     for program, counts in by_program.items():

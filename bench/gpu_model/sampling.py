@@ -4,8 +4,7 @@ All rows run on the CPU, whose time for them follows their effort, width and tem
 sample is interpreted too, and that gives the ratio of GPU time to CPU time for the next launches of its kind.
 """
 
-import copy
-import random
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -24,7 +23,8 @@ from gpu_psmsbr.search.common.backend import Kernel, Launch
 
 SAMPLE_EVERY = 25
 _SAMPLES_IN_RATIO = 3
-_WAVES_INTERPRETED, _WAVES_PROFILED = 2, 4
+_MOST_WAVES_INTERPRETED = 4
+_FEWEST_ROWS_INTERPRETED = 8  # on several multiprocessors, where one has fewer
 _USUAL_SLOW_ROW = 0.9  # a quantile: the very slowest on a CPU is often one that was interrupted
 
 
@@ -41,7 +41,7 @@ class LaunchKind(NamedTuple):
 @dataclass
 class Sample:
     program: Program
-    profile: Trace | None
+    traces: list[Trace]  # of a multiprocessor each
     seconds: float
     cpu_seconds: float
     predicted_seconds: float | None  # by the samples before it
@@ -49,13 +49,14 @@ class Sample:
 
 
 @dataclass
-class Launches:
-    """Of one kind."""
+class LaunchRecord:
+    """Of all launches of one kind. `relative_cycles` has each interpreted row's, over the mean of its sample."""
 
     count: int = 0
     rows: int = 0
     seconds: float = 0.0
     samples: list[Sample] = field(default_factory=list)
+    relative_cycles: list[float] = field(default_factory=list)
 
     def predicted_seconds(self, cpu_seconds: float) -> float:
         recent = self.samples[-_SAMPLES_IN_RATIO:]
@@ -63,52 +64,46 @@ class Launches:
 
 
 class LaunchSampler:
-    """With `profiles`, each sample also gets a trace of rows that are a fair choice, rather than the slowest."""
-
-    def __init__(self, gpu: Gpu, timer: RowTimer, sample_every: int, profiles: bool) -> None:
-        self.gpu, self._timer, self._sample_every, self._profiles = gpu, timer, sample_every, profiles
+    def __init__(self, gpu: Gpu, timer: RowTimer, sample_every: int) -> None:
+        self.gpu, self._timer, self._sample_every = gpu, timer, sample_every
         self.uploads = Uploads()
-        self.by_kind: dict[LaunchKind, Launches] = defaultdict(Launches)
-        self._random = random.Random(0)  # by chance, so as not to fall in step with a schedule's own rhythm
+        self.by_kind: dict[LaunchKind, LaunchRecord] = defaultdict(LaunchRecord)
+        self._random = np.random.default_rng(0)  # by chance, so as not to fall in step with a schedule's own rhythm
 
     def run(self, group: Sequence[Launch]) -> float:
         """Runs launches that a GPU would run as one, and returns the seconds that it would take."""
         kernel, (rows, shape) = group[0].kernel, shape_of(self.gpu, group)
         resident = resident_blocks(self.gpu, program_of(kernel, shape.shared), shape)
-        share = -(-shape.most_rows // self.gpu.multiprocessors)  # of the fullest multiprocessor
+        share = math.ceil(rows / self.gpu.multiprocessors)  # of the fullest multiprocessor
         kind = LaunchKind(kernel, shape.shared, resident, (share - 1).bit_length(), shape.scratch_words.bit_length())
-        alike = self.by_kind[kind]
-        alike.count += 1
+        record = self.by_kind[kind]
+        record.count += 1
 
         def launch_time(row_times: np.ndarray) -> float:
             parts = (row_times[first : first + shape.most_rows] for first in range(0, rows, shape.most_rows))
             return sum(makespan(part.tolist(), resident * self.gpu.multiprocessors) for part in parts)
 
-        def run_on_cpu() -> tuple[np.ndarray, float]:
-            row_seconds = np.concatenate([self._row_seconds(launch) for launch in group])
-            return row_seconds, launch_time(row_seconds.clip(max=np.quantile(row_seconds, _USUAL_SLOW_ROW)))
-
-        if self._random.random() * min(alike.count, self._sample_every) < 1:
-            tables = self.uploads.tables(group)
-            snapshot, rehearsed = Snapshot(self.gpu, group, tables), self._rehearsed(group)
-            profile = _profile(self.gpu, Snapshot(self.gpu, group, tables), rehearsed) if self._profiles else None
-            row_seconds, cpu_seconds = run_on_cpu()
-            row_seconds = rehearsed if kernel.light else np.minimum(rehearsed, row_seconds)
-            cycles = row_cycles(snapshot, row_seconds, min(share, _WAVES_INTERPRETED * resident))
-            seconds = (launch_time(cycles + BLOCK_START_CYCLES) - BLOCK_START_CYCLES) / CYCLES_PER_SECOND
-            predicted = alike.predicted_seconds(cpu_seconds) if alike.samples else None
-            alike.samples.append(Sample(snapshot.program, profile, seconds, cpu_seconds, predicted))
+        is_sample = self._random.random() * min(record.count, self._sample_every) < 1
+        snapshot = Snapshot(self.gpu, group, self.uploads.tables(group)) if is_sample else None
+        row_seconds = np.concatenate([self._row_seconds(launch) for launch in group])
+        cpu_seconds = launch_time(row_seconds.clip(max=np.quantile(row_seconds, _USUAL_SLOW_ROW)))
+        if snapshot is None:
+            seconds = record.predicted_seconds(cpu_seconds)
+            record.samples[-1].launches += 1
         else:
-            seconds = alike.predicted_seconds(run_on_cpu()[1])
-            alike.samples[-1].launches += 1
-        alike.rows += rows
-        alike.seconds += seconds
+            traces = self._interpreted(snapshot, row_seconds, min(share, _MOST_WAVES_INTERPRETED * resident))
+            cycles = self._cycles_of_all_rows(record, traces, rows)
+            seconds = (launch_time(cycles + BLOCK_START_CYCLES) - BLOCK_START_CYCLES) / CYCLES_PER_SECOND
+            predicted = record.predicted_seconds(cpu_seconds) if record.samples else None
+            record.samples.append(Sample(snapshot.program, traces, seconds, cpu_seconds, predicted))
+        record.rows += rows
+        record.seconds += seconds
         return seconds
 
     def seconds_by_kernel(self) -> dict[str, float]:
         seconds: dict[str, float] = defaultdict(float)
-        for kind, launches in self.by_kind.items():
-            seconds[kind.kernel.name] += launches.seconds
+        for kind, record in self.by_kind.items():
+            seconds[kind.kernel.name] += record.seconds
         return dict(seconds)
 
     def _row_seconds(self, launch: Launch) -> np.ndarray:
@@ -117,34 +112,31 @@ class LaunchSampler:
             return np.ones(launch.rows)
         return self._timer.row_seconds(launch)
 
-    def _rehearsed(self, group: Sequence[Launch]) -> np.ndarray:
-        """Each row's time on a copy of its job: a second timing, to tell slow rows from disturbed ones."""
-        copies = (launch._replace(job=copy.deepcopy(launch.job)) for launch in group)
-        return np.concatenate(list(map(self._timer.row_seconds, copies)))
+    def _interpreted(self, snapshot: Snapshot, row_seconds: np.ndarray, share: int) -> list[Trace]:
+        """`share` rows to a multiprocessor. One is drawn from each stretch of the rows, ranked by the CPU's time."""
+        multiprocessors = math.ceil(min(_FEWEST_ROWS_INTERPRETED, len(row_seconds)) / share)
+        stretches = np.array_split(
+            np.argsort(row_seconds, kind="stable"), min(multiprocessors * share, len(row_seconds))
+        )
+        chosen = sorted(int(self._random.choice(stretch)) for stretch in stretches)
+        return [snapshot.run(chosen[first::multiprocessors]) for first in range(multiprocessors)]
+
+    def _cycles_of_all_rows(self, record: LaunchRecord, traces: list[Trace], rows: int) -> np.ndarray:
+        cycles = np.concatenate([trace.block_cycles for trace in traces])
+        record.relative_cycles += (cycles / cycles.mean()).tolist()
+        if len(cycles) == rows:
+            return cycles
+        return self._random.permutation(cycles.mean() * expected_ranks(record.relative_cycles, rows))
 
 
-def _spread(rows: np.ndarray, count: int) -> np.ndarray:
-    return rows[(2 * np.arange(count) + 1) * len(rows) // max(2 * count, 1)]
+def expected_ranks(seen: Sequence[float], count: int) -> np.ndarray:
+    """What `count` draws from the distribution of `seen` are expected to be, from the greatest down.
 
-
-def _profile(gpu: Gpu, snapshot: Snapshot, row_seconds: np.ndarray) -> Trace:
-    count = min(-(-len(row_seconds) // gpu.multiprocessors), _WAVES_PROFILED * snapshot.resident)
-    return snapshot.run(np.sort(_spread(np.argsort(row_seconds), count)).tolist())
-
-
-def row_cycles(snapshot: Snapshot, row_seconds: np.ndarray, count: int) -> np.ndarray:
-    """The cycles of every row, from those of `count` rows on one multiprocessor.
-
-    A launch lasts as long as its slowest row. So half of those chosen are the CPU's slowest, and the others are
-    spread evenly over the ranks below.
+    A launch lasts as long as its slowest row, which few samples hold. So the distribution is given an exponential tail,
+    fitted to the greatest values seen. The more there are, the less is left to the tail.
     """
-    ranked = np.argsort(-row_seconds, kind="stable")
-    slowest, others = np.split(ranked, [(count + 1) // 2])
-    usual = _spread(others, count // 2)
-    chosen = np.sort(np.r_[slowest, usual])
-    trace = snapshot.run(chosen.tolist())
-    is_typical = np.isin(chosen, usual if len(usual) else slowest)
-    cycles = row_seconds * trace.block_cycles[is_typical].sum() / row_seconds[chosen[is_typical]].sum()
-    cycles = cycles.clip(max=trace.block_cycles.max())
-    cycles[chosen] = trace.block_cycles
-    return cycles
+    ranked, in_tail = np.sort(seen)[::-1], math.isqrt(len(seen) - 1)
+    threshold, tail_share = ranked[in_tail], in_tail / len(seen)
+    share_above = (np.arange(count) + math.exp(-np.euler_gamma)) / count
+    tail = threshold + (ranked[:in_tail].mean() - threshold) * np.log(tail_share / share_above)
+    return np.where(share_above < tail_share, tail, np.quantile(ranked, 1 - share_above))

@@ -102,7 +102,7 @@ __device__ const short SQUARES[] = {0, 1, 4, 9, 16};
 __constant__ int CUBES[] = {0, 1, 8};
 
 __device__ short saturated(int a) { short r; asm("cvt.sat.s16.s32 %0, %1;" : "=h"(r) : "r"(a)); return r; }
-__device__ unsigned mask(int a, int b) { int r; asm("bmsk.clamp.b32 %0, %1, %2;" : "=r"(r) : "r"(a), "r"(b)); return r; }
+__device__ unsigned mask(int a, int b) { int r; asm("bmsk.clamp.b32 %0,%1,%2;" : "=r"(r) : "r"(a), "r"(b)); return r; }
 __device__ Long sum_of(int4 v) { return Long(v.x) + v.y + v.z + v.w; }
 __device__ __noinline__ int element(const int* array, int index) { return array[index]; }
 

@@ -15,7 +15,8 @@ inline void logic(Warp& warp, const Instruction& in) {
     u32 table = in.sources[3].value;
     Words values = each_lane([&](int lane) { return looked_up(table, a[lane], b[lane], c[lane]); });
     if (in.result_predicates[0].kind != Kind::ABSENT) {
-        Mask nonzero = lanes_where([&](int lane) { return values[lane] != 0; }), other = warp.test(in.source_predicates[0]);
+        Mask nonzero = lanes_where([&](int lane) { return values[lane] != 0; }),
+             other = warp.test(in.source_predicates[0]);
         warp.set(in.result_predicates[0], in.has(M_PAND) ? nonzero & other : nonzero | other);
     }
     warp.write(in.result, values);
@@ -58,7 +59,9 @@ inline void permute_bytes(Warp& warp, const Instruction& in) {
     });
 }
 
-inline int bit_count_operand(const Instruction& in, u32 count) { return in.has(M_W) ? count & 31 : std::min(count, 32u); }
+inline int bit_count_operand(const Instruction& in, u32 count) {
+    return in.has(M_W) ? count & 31 : std::min(count, 32u);
+}
 
 inline void extend_sign(Warp& warp, const Instruction& in) {
     apply(warp, in, [&](u32 a, u32 b, u32) {
@@ -68,7 +71,8 @@ inline void extend_sign(Warp& warp, const Instruction& in) {
 }
 
 inline void bit_mask(Warp& warp, const Instruction& in) {
-    apply(warp, in, [&](u32 a, u32 b, u32) { return ((u64(1) << bit_count_operand(in, b)) - 1) << bit_count_operand(in, a); });
+    apply(warp, in,
+          [&](u32 a, u32 b, u32) { return ((u64(1) << bit_count_operand(in, b)) - 1) << bit_count_operand(in, a); });
 }
 
 inline void count_bits(Warp& warp, const Instruction& in) {
@@ -84,9 +88,9 @@ inline void find_leading_one(Warp& warp, const Instruction& in) {
 
 inline void reverse_bits(Warp& warp, const Instruction& in) {
     apply(warp, in, [](u32 a, u32, u32) {
-        u32 reversed = 0;
-        for (int bit = 0; bit < 32; bit++) reversed |= (a >> bit & 1) << (31 - bit);
-        return reversed;
+        a = (a & 0xaaaaaaaa) >> 1 | (a & 0x55555555) << 1;
+        a = (a & 0xcccccccc) >> 2 | (a & 0x33333333) << 2;
+        return __builtin_bswap32((a & 0xf0f0f0f0) >> 4 | (a & 0x0f0f0f0f) << 4);
     });
 }
 
@@ -97,10 +101,11 @@ inline void predicates_to_register(Warp& warp, const Instruction& in) {
     Words old = warp.read(in.sources[0]);
     u32 wanted = (in.sources[1].kind == Kind::ABSENT ? 0xff : warp.read_one(in.sources[1]) & 0xff) << shift;
     warp.write(in.result, each_lane([&](int lane) {
-        u32 bits = 0;
-        for (int bit = 0; bit < TRUE_PREDICATE; bit++) bits |= has_lane(warp.predicates[first_predicate(in) + bit], lane) << bit;
-        return (old[lane] & ~wanted) | (bits << shift & wanted);
-    }));
+                   u32 bits = 0;
+                   for (int bit = 0; bit < TRUE_PREDICATE; bit++)
+                       bits |= has_lane(warp.predicates[first_predicate(in) + bit], lane) << bit;
+                   return (old[lane] & ~wanted) | (bits << shift & wanted);
+               }));
 }
 
 inline void register_to_predicates(Warp& warp, const Instruction& in) {
@@ -108,6 +113,7 @@ inline void register_to_predicates(Warp& warp, const Instruction& in) {
     u32 wanted = in.sources[1].kind == Kind::ABSENT ? 0xff : warp.read_one(in.sources[1]);
     for (int bit = 0; bit < TRUE_PREDICATE; bit++) {
         Operand predicate{.kind = Kind::PREDICATE, .index = first_predicate(in) + bit};
-        if (wanted >> bit & 1) warp.set(predicate, lanes_where([&](int lane) { return values[lane] >> in.sources[0].shift >> bit & 1; }));
+        if (wanted >> bit & 1)
+            warp.set(predicate, lanes_where([&](int lane) { return values[lane] >> in.sources[0].shift >> bit & 1; }));
     }
 }

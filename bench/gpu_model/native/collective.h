@@ -15,7 +15,9 @@ inline void read_special_register(Warp& warp, const Instruction& in) {
     for (int word = 0; word < in.type.bits / 32; word++) warp.write(in.result, values, word);
 }
 
-inline void make_uniform(Warp& warp, const Instruction& in) { warp.write(in.result, in_all_lanes(warp.read_one(in.sources[0]))); }
+inline void make_uniform(Warp& warp, const Instruction& in) {
+    warp.write(in.result, in_all_lanes(warp.read_one(in.sources[0])));
+}
 
 inline void vote(Warp& warp, const Instruction& in) {
     Mask ayes = warp.test(in.source_predicates[0]) & warp.executing;
@@ -27,7 +29,8 @@ inline void vote(Warp& warp, const Instruction& in) {
 inline void match(Warp& warp, const Instruction& in) {
     Words low = warp.read(in.sources[0]), high = in.type.bits == 64 ? warp.read(in.sources[0], 1) : Words{};
     Words alike = each_lane([&](int mine) {
-        return warp.executing & lanes_where([&](int lane) { return (low[lane] == low[mine]) & (high[lane] == high[mine]); });
+        return warp.executing &
+               lanes_where([&](int lane) { return (low[lane] == low[mine]) & (high[lane] == high[mine]); });
     });
     if (in.has(M_ANY)) return warp.write(in.result, alike);
     bool all = alike[__builtin_ctz(warp.executing)] == warp.executing;
@@ -42,10 +45,14 @@ inline void shuffle(Warp& warp, const Instruction& in) {
     PerLane<i32> sources, limits;
     for (int lane = 0; lane < LANES; lane++) {
         int step = b[lane] & 31, segment = c[lane] >> 8 & 31;
-        sources[lane] = up ? lane - step : down ? lane + step : butterfly ? lane ^ step : (lane & segment) | (step & ~segment);
+        sources[lane] = up          ? lane - step
+                        : down      ? lane + step
+                        : butterfly ? lane ^ step
+                                    : (lane & segment) | (step & ~segment);
         limits[lane] = (lane & segment) | (c[lane] & 31 & ~segment);
     }
-    Mask within = lanes_where([&](int lane) { return up ? sources[lane] >= limits[lane] : sources[lane] <= limits[lane]; });
+    Mask within =
+        lanes_where([&](int lane) { return up ? sources[lane] >= limits[lane] : sources[lane] <= limits[lane]; });
     warp.write(in.result, each_lane([&](int lane) { return values[has_lane(within, lane) ? sources[lane] : lane]; }));
     warp.set(in.result_predicates[0], within);
 }

@@ -52,14 +52,17 @@ inline void wait_at(Warp& warp, int barrier, Mask awaited = 0) {
 
 // Some control instructions have a predicate beside their guard.
 inline Mask willing_lanes(const Warp& warp, const Instruction& in) {
-    return warp.executing & (in.source_predicates[0].kind == Kind::ABSENT ? ALL_LANES : warp.test(in.source_predicates[0]));
+    return warp.executing &
+           (in.source_predicates[0].kind == Kind::ABSENT ? ALL_LANES : warp.test(in.source_predicates[0]));
 }
 
 // DIV jumps if any lane that it names is elsewhere, and CONV if none is.
 inline void branch(Warp& warp, const Instruction& in) {
     if (in.has(M_DIV | M_CONV)) {
         const Operand& named = in.sources[0];
-        Mask lanes = named.kind == Kind::ABSENT ? ALL_LANES : named.inverted ? ~warp.read_one(named) : warp.read_one(named);
+        Mask lanes = named.kind == Kind::ABSENT ? ALL_LANES
+                     : named.inverted           ? ~warp.read_one(named)
+                                                : warp.read_one(named);
         if (bool(lanes & warp.alive & ~warp.active) != in.has(M_DIV)) return;
     }
     jump(warp, willing_lanes(warp, in), in.target);
@@ -77,9 +80,13 @@ inline void branch_to_register(Warp& warp, const Instruction& in) {
 }
 
 inline void open_barrier(Warp& warp, const Instruction& in) { warp.barriers[in.sources[0].index] = warp.executing; }
-inline void leave_barrier(Warp& warp, const Instruction& in) { warp.barriers[in.sources[0].index] &= ~willing_lanes(warp, in); }
+inline void leave_barrier(Warp& warp, const Instruction& in) {
+    warp.barriers[in.sources[0].index] &= ~willing_lanes(warp, in);
+}
 inline void await_barrier(Warp& warp, const Instruction& in) { wait_at(warp, in.sources[0].index); }
-inline void sync_warp(Warp& warp, const Instruction& in) { wait_at(warp, Branch::AT_WARP_SYNC, warp.read_one(in.sources[0])); }
+inline void sync_warp(Warp& warp, const Instruction& in) {
+    wait_at(warp, Branch::AT_WARP_SYNC, warp.read_one(in.sources[0]));
+}
 inline void sync_block(Warp& warp, const Instruction&) { wait_at(warp, Branch::AT_WARP_SYNC, ALL_LANES); }
 
 inline void move_barrier(Warp& warp, const Instruction& in) {

@@ -11,7 +11,10 @@ struct Rounding {
     int mode;
 
     explicit Rounding(const Instruction& in)
-        : mode(in.has(M_RP | M_CEIL) ? FE_UPWARD : in.has(M_RM | M_FLOOR) ? FE_DOWNWARD : in.has(M_RZ | M_TRUNC) ? FE_TOWARDZERO : FE_TONEAREST) {
+        : mode(in.has(M_RP | M_CEIL)    ? FE_UPWARD
+               : in.has(M_RM | M_FLOOR) ? FE_DOWNWARD
+               : in.has(M_RZ | M_TRUNC) ? FE_TOWARDZERO
+                                        : FE_TONEAREST) {
         if (mode != FE_TONEAREST) std::fesetround(mode);
     }
     ~Rounding() {
@@ -64,7 +67,10 @@ template <class Real> void compare_real(Warp& warp, const Instruction& in) {
     auto a = read_real<Real>(warp, in, 0), b = read_real<Real>(warp, in, 1);
     auto ordered = [&](int orders) {
         return lanes_where([&](int lane) {
-            return bool(orders & (a[lane] < b[lane] ? LESS : a[lane] == b[lane] ? EQUAL : a[lane] > b[lane] ? GREATER : UNORDERED));
+            return bool(orders & (a[lane] < b[lane]    ? LESS
+                                  : a[lane] == b[lane] ? EQUAL
+                                  : a[lane] > b[lane]  ? GREATER
+                                                       : UNORDERED));
         });
     };
     if (!in.has(M_MIN | M_MAX)) return set_joined(warp, in, ordered(in.comparison));
@@ -82,26 +88,31 @@ inline void choose_float(Warp& warp, const Instruction& in) {
 inline void minimum_or_maximum_float(Warp& warp, const Instruction& in) {
     auto a = read_real<float>(warp, in, 0), b = read_real<float>(warp, in, 1);
     Mask least = warp.test(in.source_predicates[0]);
-    write_real<float>(warp, in, [&](int lane) { return has_lane(least, lane) ? std::fmin(a[lane], b[lane]) : std::fmax(a[lane], b[lane]); });
+    write_real<float>(warp, in, [&](int lane) {
+        return has_lane(least, lane) ? std::fmin(a[lane], b[lane]) : std::fmax(a[lane], b[lane]);
+    });
 }
 
 // Whether a division must take its careful path. That path is always right, so this errs towards it.
 inline void check_division(Warp& warp, const Instruction& in) {
     auto a = read_real<float>(warp, in, 0), b = read_real<float>(warp, in, 1);
     auto is_moderate = [](float value) { return std::abs(value) > 0x1p-60f && std::abs(value) < 0x1p60f; };
-    warp.set(in.result_predicates[0], lanes_where([&](int lane) { return !is_moderate(a[lane]) || !is_moderate(b[lane]); }));
+    warp.set(in.result_predicates[0],
+             lanes_where([&](int lane) { return !is_moderate(a[lane]) || !is_moderate(b[lane]); }));
 }
 
 // A GPU's last bit may differ. The compiler's sequences for division and square roots correct for that.
 inline void estimate(Warp& warp, const Instruction& in) {
-    auto estimated = [&](double value) { return in.has(M_SQRT) ? std::sqrt(value) : 1 / (in.has(M_RSQ | M_RSQ64H) ? std::sqrt(value) : value); };
+    auto estimated = [&](double value) {
+        return in.has(M_SQRT) ? std::sqrt(value) : 1 / (in.has(M_RSQ | M_RSQ64H) ? std::sqrt(value) : value);
+    };
     if (in.has(M_RCP64H | M_RSQ64H)) {
         Words upper = warp.read(in.sources[0]);
         return warp.write(in.result, each_lane([&](int lane) {
-            double value = std::bit_cast<double>(u64(upper[lane]) << 32);
-            if (in.sources[0].absolute) value = std::abs(value);
-            return std::bit_cast<u64>(estimated(in.sources[0].negated ? -value : value)) >> 32;
-        }));
+                              double value = std::bit_cast<double>(u64(upper[lane]) << 32);
+                              if (in.sources[0].absolute) value = std::abs(value);
+                              return std::bit_cast<u64>(estimated(in.sources[0].negated ? -value : value)) >> 32;
+                          }));
     }
     auto a = read_real<float>(warp, in, 0);
     write_real<float>(warp, in, [&](int lane) { return estimated(a[lane]); });
@@ -131,7 +142,9 @@ inline void round_real(Warp& warp, const Instruction& in) {
 inline void integer_to_real(Warp& warp, const Instruction& in) {
     const Operand& source = in.sources[0];
     Words low = warp.read(source), high = in.source_type.bits == 64 ? warp.read(source, 1) : Words{};
-    auto value = [&](int lane) { return extended((u64(high[lane]) << 32 | low[lane]) >> source.shift, in.source_type); };
+    auto value = [&](int lane) {
+        return extended((u64(high[lane]) << 32 | low[lane]) >> source.shift, in.source_type);
+    };
     if (in.source_type.is_signed) write_converted(warp, in, [&](int lane) { return i64(value(lane)); });
     else write_converted(warp, in, value);
 }
@@ -144,7 +157,8 @@ inline void real_to_integer(Warp& warp, const Instruction& in) {
     Rounding rounding(in);
     Longs integers = each_lane<u64>([&](int lane) -> u64 {
         double whole = std::nearbyint(values[lane]);
-        if (std::isnan(whole)) return in.type.bits == 64 || in.source_type.bits == 64 ? u64(1) << (in.type.bits - 1) : 0;
+        if (std::isnan(whole))
+            return in.type.bits == 64 || in.source_type.bits == 64 ? u64(1) << (in.type.bits - 1) : 0;
         return whole >= beyond ? most : whole >= 0 ? u64(whole) : whole <= double(i64(least)) ? least : u64(i64(whole));
     });
     if (in.type.bits == 64) warp.write_long(in.result, integers);

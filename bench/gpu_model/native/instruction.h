@@ -31,9 +31,9 @@ struct Type {
 
 // What the assembler tells the warp scheduler, which checks no dependency itself.
 struct Schedule {
-    i32 stall;  // cycles before the warp's next instruction
+    i32 stall;                                 // cycles before the warp's next instruction
     i32 result_scoreboard, source_scoreboard;  // busy until the result is written, and until the sources are read
-    i32 awaited_scoreboards;  // a bit for each
+    i32 awaited_scoreboards;                   // a bit for each
 };
 
 struct Instruction {
@@ -42,7 +42,7 @@ struct Instruction {
     Pipe pipe;
     Latency latency;
     i32 comparison;  // the Orders for which it holds
-    i32 target;  // of a branch, in bytes
+    i32 target;      // of a branch, in bytes
     bool is_uniform;
     Type type, source_type;
     Schedule schedule;

@@ -14,7 +14,8 @@ INLINE Words carries_in(const Warp& warp, const Instruction& in, u32 negations) 
     return each_lane([&](int lane) { return negations + has_lane(first, lane) + has_lane(second, lane); });
 }
 
-INLINE void write_sum(Warp& warp, const Instruction& in, const Words& a, const Words& b, const Words& c, u32 negations) {
+INLINE void write_sum(Warp& warp, const Instruction& in, const Words& a, const Words& b, const Words& c,
+                      u32 negations) {
     Words carried = in.has(M_X) ? carries_in(warp, in, negations) : in_all_lanes(negations);
     if (in.result_predicates[0].kind != Kind::ABSENT) {
         Words over = each_lane([&](int lane) { return (u64(a[lane]) + b[lane] + c[lane] + carried[lane]) >> 32; });
@@ -37,7 +38,8 @@ inline void shift_and_add(Warp& warp, const Instruction& in) {
     Words lower = addend(warp, a), shifted;
     u32 flip = a.negated || a.inverted ? ~0u : 0;
     if (in.has(M_HI)) {
-        Words upper = has_upper ? warp.read(in.sources[2]) : each_lane([&](int lane) { return i32(lower[lane] ^ flip) >> 31; });
+        Words upper =
+            has_upper ? warp.read(in.sources[2]) : each_lane([&](int lane) { return i32(lower[lane] ^ flip) >> 31; });
         shifted = each_lane([&](int lane) { return (upper[lane] ^ flip) << shift | lower[lane] >> 1 >> (31 - shift); });
     } else {
         shifted = each_lane([&](int lane) { return ((lower[lane] ^ flip) << shift) ^ flip; });
@@ -50,9 +52,12 @@ inline void multiply_add_long(Warp& warp, const Instruction& in, const Words& a,
     Words low = addend(warp, c), high = addend(warp, c, 1), carried = carries_in(warp, in, c.negated);
     Longs products = in.type.is_signed ? each_lane<u64>([&](int lane) { return i64(i32(a[lane])) * i32(b[lane]); })
                                        : each_lane<u64>([&](int lane) { return u64(a[lane]) * b[lane]; });
-    Longs sums = each_lane<u64>([&](int lane) { return products[lane] + (u64(high[lane]) << 32 | low[lane]) + carried[lane]; });
+    Longs sums =
+        each_lane<u64>([&](int lane) { return products[lane] + (u64(high[lane]) << 32 | low[lane]) + carried[lane]; });
     if (in.result_predicates[0].kind != Kind::ABSENT) {
-        auto overflows = [&](int lane) { return sums[lane] < products[lane] || (sums[lane] == products[lane] && carried[lane]); };
+        auto overflows = [&](int lane) {
+            return sums[lane] < products[lane] || (sums[lane] == products[lane] && carried[lane]);
+        };
         warp.set(in.result_predicates[0], lanes_where(overflows));
     }
     if (in.has(M_WIDE)) warp.write_long(in.result, sums);
@@ -61,7 +66,8 @@ inline void multiply_add_long(Warp& warp, const Instruction& in, const Words& a,
 
 inline void multiply_add(Warp& warp, const Instruction& in) {
     const auto& [first, second, c, _] = in.sources;
-    if (first.negated || first.inverted || second.negated || second.inverted) throw Fault{"a negated factor is not implemented"};
+    if (first.negated || first.inverted || second.negated || second.inverted)
+        throw Fault{"a negated factor is not implemented"};
     Words a = warp.read(first), b = warp.read(second);
     if (in.has(M_WIDE | M_HI)) return multiply_add_long(warp, in, a, b);
     write_sum(warp, in, each_lane([&](int lane) { return a[lane] * b[lane]; }), addend(warp, c), Words{}, c.negated);
@@ -82,11 +88,13 @@ inline void compare(Warp& warp, const Instruction& in) {
 }
 
 INLINE Words chosen(Mask takes_first, const Words& first, const Words& second) {
-    return each_lane([&](int lane) { return second[lane] ^ ((first[lane] ^ second[lane]) & -u32(has_lane(takes_first, lane))); });
+    return each_lane(
+        [&](int lane) { return second[lane] ^ ((first[lane] ^ second[lane]) & -u32(has_lane(takes_first, lane))); });
 }
 
 inline void choose(Warp& warp, const Instruction& in) {
-    warp.write(in.result, chosen(warp.test(in.source_predicates[0]), warp.read(in.sources[0]), warp.read(in.sources[1])));
+    warp.write(in.result,
+               chosen(warp.test(in.source_predicates[0]), warp.read(in.sources[0]), warp.read(in.sources[1])));
 }
 
 // The minimum where the predicate holds.
@@ -108,7 +116,8 @@ inline void absolute(Warp& warp, const Instruction& in) {
 }
 
 inline void absolute_difference(Warp& warp, const Instruction& in) {
-    apply(warp, in, [&](u32 a, u32 b, u32 c) { return std::abs(i64(extended(a, in.type) - extended(b, in.type))) + c; });
+    apply(warp, in,
+          [&](u32 a, u32 b, u32 c) { return std::abs(i64(extended(a, in.type) - extended(b, in.type))) + c; });
 }
 
 inline void absolute_difference_of_bytes(Warp& warp, const Instruction& in) {

@@ -9,11 +9,13 @@ inline Access::Space space_at(u64 address) {
 
 inline Longs addresses_of(const Warp& warp, const Instruction& in) {
     const Operand& address = in.sources[0];
-    const Words &low = warp.register_at(address.index), &high = warp.register_at(address.narrow ? ZERO_REGISTER : address.index, 1);
+    const Words &low = warp.register_at(address.index),
+                &high = warp.register_at(address.narrow ? ZERO_REGISTER : address.index, 1);
     u64 offset = address.value + warp.register_at(address.second_index)[0];
     if (in.has(M_SHARED | M_LOCAL)) {
         u64 window = in.has(M_SHARED) ? SHARED_WINDOW : LOCAL_WINDOW;
-        return each_lane<u64>([&](int lane) { return window + ((low[lane] * address.scale + u32(offset)) & (WINDOW_BYTES - 1)); });
+        return each_lane<u64>(
+            [&](int lane) { return window + ((low[lane] * address.scale + u32(offset)) & (WINDOW_BYTES - 1)); });
     }
     offset += u64(warp.register_at(address.second_index, 1)[0]) << 32;
     return each_lane<u64>([&](int lane) { return (u64(high[lane]) << 32 | low[lane]) + offset; });
@@ -43,7 +45,8 @@ INLINE PerLane<u8*> begin_access(Warp& warp, const Instruction& in, Access::Acti
     access.space = space_at(access.addresses[__builtin_ctz(warp.executing)]);
     access.action = action, access.bytes = in.type.bits / 8;
     PerLane<u8*> cells;
-    for_lanes(warp.executing, [&](int lane) { cells[lane] = located(warp, access.addresses[lane], access.bytes, lane); });
+    for_lanes(warp.executing,
+              [&](int lane) { cells[lane] = located(warp, access.addresses[lane], access.bytes, lane); });
     return cells;
 }
 
@@ -56,8 +59,12 @@ template <class T> INLINE T stored_at(const u8* cell) {
 template <class Cells> INLINE void load_from(Warp& warp, const Instruction& in, const Cells& cells) {
     for (int word = 0; word * 32 < in.type.bits; word++) {
         Words values{};
-        if (in.type.bits >= 32) for_lanes(warp.executing, [&](int lane) { values[lane] = stored_at<u32>(cells[lane] + 4 * word); });
-        else for_lanes(warp.executing, [&](int lane) { values[lane] = extended(in.type.bits == 8 ? *cells[lane] : stored_at<uint16_t>(cells[lane]), in.type); });
+        if (in.type.bits >= 32)
+            for_lanes(warp.executing, [&](int lane) { values[lane] = stored_at<u32>(cells[lane] + 4 * word); });
+        else
+            for_lanes(warp.executing, [&](int lane) {
+                values[lane] = extended(in.type.bits == 8 ? *cells[lane] : stored_at<uint16_t>(cells[lane]), in.type);
+            });
         warp.write(in.result, values, word);
     }
 }
@@ -68,7 +75,9 @@ inline void load_constant(Warp& warp, const Instruction& in) {
     const Operand& source = in.sources[0];
     const Words& offsets = warp.register_at(source.second_index);
     PerLane<const u8*> cells;
-    for_lanes(warp.executing, [&](int lane) { cells[lane] = warp.constant(source.index, u32(offsets[lane] + source.value), in.type.bits / 8); });
+    for_lanes(warp.executing, [&](int lane) {
+        cells[lane] = warp.constant(source.index, u32(offsets[lane] + source.value), in.type.bits / 8);
+    });
     load_from(warp, in, cells);
 }
 
@@ -76,7 +85,8 @@ inline void store(Warp& warp, const Instruction& in) {
     PerLane<u8*> cells = begin_access(warp, in, Access::STORE);
     for (int word = 0; word * 32 < in.type.bits; word++) {
         Words values = warp.read(in.sources[1], word);
-        if (in.type.bits >= 32) for_lanes(warp.executing, [&](int lane) { std::memcpy(cells[lane] + 4 * word, &values[lane], 4); });
+        if (in.type.bits >= 32)
+            for_lanes(warp.executing, [&](int lane) { std::memcpy(cells[lane] + 4 * word, &values[lane], 4); });
         else for_lanes(warp.executing, [&](int lane) { std::memcpy(cells[lane], &values[lane], in.type.bits / 8); });
     }
 }
@@ -100,7 +110,8 @@ inline void atomic(Warp& warp, const Instruction& in) {
     };
     Longs b = source(1), c = source(2), results{};
     for_lanes(warp.executing, [&](int lane) {
-        u64 old = is_long ? stored_at<u64>(cells[lane]) : stored_at<u32>(cells[lane]), value = after_atomic(in, old, b[lane], c[lane]);
+        u64 old = is_long ? stored_at<u64>(cells[lane]) : stored_at<u32>(cells[lane]),
+            value = after_atomic(in, old, b[lane], c[lane]);
         std::memcpy(cells[lane], &value, in.type.bits / 8);
         results[lane] = in.has(M_CAST) ? old == b[lane] : old;
     });

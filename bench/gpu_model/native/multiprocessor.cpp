@@ -34,8 +34,15 @@ INLINE void execute(Warp& warp, Report& report) {
 
 class Multiprocessor {
   public:
-    Multiprocessor(const Grid& grid, const i32* blocks, int block_count, int resident, CacheSizes caches, Report& report)
-        : grid(grid), blocks(blocks), block_count(block_count), residents(resident), ready(resident), data_path(caches), report(report) {}
+    Multiprocessor(const Grid& grid, const i32* blocks, int block_count, int resident, CacheSizes caches,
+                   Report& report)
+        : grid(grid),
+          blocks(blocks),
+          block_count(block_count),
+          residents(resident),
+          ready(resident),
+          data_path(caches),
+          report(report) {}
 
     void run() {
         for (size_t index = 0; index < residents.size(); index++) begin_block(index, 0);
@@ -58,7 +65,8 @@ class Multiprocessor {
 
     int earliest() const {
         u64 least = ~u64(0);
-        for (size_t index = 0; index < ready.size(); index++) least = std::min<u64>(least, ready[index] * MOST_RESIDENT_BLOCKS + index);
+        for (size_t index = 0; index < ready.size(); index++)
+            least = std::min<u64>(least, ready[index] * MOST_RESIDENT_BLOCKS + index);
         return least / MOST_RESIDENT_BLOCKS == NEVER ? -1 : least % MOST_RESIDENT_BLOCKS;
     }
 
@@ -99,7 +107,8 @@ class Multiprocessor {
     void mark_scoreboards(Resident& resident, const Instruction& in, Cycle now) {
         Cycle done = data_path.completion(resident.warp, in.latency, now);
         auto mark = [&](int scoreboard, Cycle until) {
-            if (scoreboard != NO_SCOREBOARD) resident.scoreboards[scoreboard] = std::max(resident.scoreboards[scoreboard], until);
+            if (scoreboard != NO_SCOREBOARD)
+                resident.scoreboards[scoreboard] = std::max(resident.scoreboards[scoreboard], until);
         };
         mark(in.schedule.result_scoreboard, done);
         mark(in.schedule.source_scoreboard, std::min(done, now + SOURCE_READ_LATENCY));
@@ -154,6 +163,7 @@ extern "C" void run_untimed(const Grid* grid, const i32* blocks, int block_count
     });
 }
 
-extern "C" void run_timed(const Grid* grid, const i32* blocks, int block_count, Report* report, int resident, const CacheSizes* caches) {
+extern "C" void run_timed(const Grid* grid, const i32* blocks, int block_count, Report* report, int resident,
+                          const CacheSizes* caches) {
     reporting_faults(*report, [&] { Multiprocessor(*grid, blocks, block_count, resident, *caches, *report).run(); });
 }

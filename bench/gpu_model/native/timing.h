@@ -34,7 +34,8 @@ class Cache {
         Line* set = &lines[u32(number * 0x9E3779B97F4A7C15 >> 33) % sets * ways];
         Line* line = std::find_if(set, set + ways, [&](const Line& other) { return other.number == number; });
         if (line == set + ways) {
-            line = std::min_element(set, set + ways, [](const Line& a, const Line& b) { return a.last_use < b.last_use; });
+            line =
+                std::min_element(set, set + ways, [](const Line& a, const Line& b) { return a.last_use < b.last_use; });
             *line = {number};
         }
         line->last_use = ++uses;
@@ -62,9 +63,11 @@ class DataPath {
     Cycle completion(const Warp& warp, Latency latency, Cycle now) {
         if (!warp.executing) return now + SKIPPED_LATENCY;
         switch (latency) {
-            case Latency::MEMORY: return warp.access.space == Access::SHARED ? shared_access(warp, now) : cached_access(warp, now);
+            case Latency::MEMORY:
+                return warp.access.space == Access::SHARED ? shared_access(warp, now) : cached_access(warp, now);
             case Latency::SHUFFLE: return occupy_load_store(now, 0) + SHUFFLE_LATENCY;
-            case Latency::DOUBLE: return (doubles_free = std::max(doubles_free, now) + DOUBLE_INTERVAL) + DOUBLE_LATENCY;
+            case Latency::DOUBLE:
+                return (doubles_free = std::max(doubles_free, now) + DOUBLE_INTERVAL) + DOUBLE_LATENCY;
             case Latency::MATCH: return now + MATCH_LATENCY;
             case Latency::CONSTANT: return now + CONSTANT_LATENCY;
             case Latency::BARRIER_MOVE: return now + BARRIER_MOVE_LATENCY;
@@ -94,7 +97,8 @@ class DataPath {
             passes = std::max(passes, counts[bank]);
         });
         passes += (access.bytes - 1) / 4;
-        return occupy_load_store(now, passes) + SHARED_LATENCY + BANK_CONFLICT * (passes - 1) + is_atomic * SHARED_ATOMIC_EXTRA;
+        return occupy_load_store(now, passes) + SHARED_LATENCY + BANK_CONFLICT * (passes - 1) +
+               is_atomic * SHARED_ATOMIC_EXTRA;
     }
 
     // Local memory is laid out word by word, with the lanes side by side.

@@ -39,7 +39,9 @@ template <class Function> INLINE void for_lanes(Mask mask, Function function) {
 }
 
 INLINE bool has_lane(Mask mask, int lane) { return mask & LANE_BITS[lane]; }
-INLINE Words in_all_lanes(u32 value) { return each_lane([=](int) { return value; }); }
+INLINE Words in_all_lanes(u32 value) {
+    return each_lane([=](int) { return value; });
+}
 
 // Device addresses from `first` to below `end` exist, and lie at `host_offset` further on in this process.
 struct GlobalMemory {
@@ -116,7 +118,8 @@ struct Warp {
     INLINE Words read(const Operand& operand, int word = 0) const {
         if (operand.kind == Kind::REGISTER) return register_at(operand.index, word);
         u32 value = operand.value >> 32 * word;
-        if (operand.kind == Kind::CONSTANT) std::memcpy(&value, constant(operand.index, operand.value + 4 * word, 4), 4);
+        if (operand.kind == Kind::CONSTANT)
+            std::memcpy(&value, constant(operand.index, operand.value + 4 * word, 4), 4);
         return in_all_lanes(value);
     }
 
@@ -139,7 +142,9 @@ struct Warp {
         Words& old = registers[operand.index + word];
         Mask lanes = operand.index > ZERO_REGISTER ? ALL_LANES : executing;
         if (lanes == ALL_LANES) old = values;
-        else old = each_lane([&](int lane) { return old[lane] ^ ((old[lane] ^ values[lane]) & -u32(has_lane(lanes, lane))); });
+        else
+            old = each_lane(
+                [&](int lane) { return old[lane] ^ ((old[lane] ^ values[lane]) & -u32(has_lane(lanes, lane))); });
     }
 
     INLINE void write_long(const Operand& operand, const Longs& values) {
