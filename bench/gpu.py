@@ -1,19 +1,25 @@
-"""CUDA against the CPU: whether they give the same plans, and how they compare for equal work and for equal time."""
+"""CUDA against the CPU and against the GPU model: the same plans, and how they compare for equal work and equal time."""
 
 import argparse
 import os
+import shutil
 import time
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from bench.cases import load_case
+from bench.gpu_model.assumptions import GPU_ERROR
+from bench.gpu_model.builds import nvdisasm_path
+from bench.tables import print_head, print_row
 from gpu_psmsbr import BackendError, InputError, Instance, Plan, random_instance, solve, solve_many
 from gpu_psmsbr.search.common.thread_pool import core_count
 from gpu_psmsbr.solving.backends import choose_backend
 
 BACKENDS = ("cuda", "cpu")
 STAND_IN_NOTE = "This is the stand-in device, which runs on the CPU: these times are not a GPU's."
+NO_MODEL_NOTE = "With g++, nvidia-cuda-nvdisasm and pyelftools, the GPU model's times would stand beside these."
 
 
 class Trial(NamedTuple):
@@ -44,7 +50,18 @@ def trials(cities: list[Instance], batch: int) -> list[Trial]:
     ]
 
 
-def equal_work(trial: Trial, generations: int, population: int | None) -> tuple[bool, list[Any]]:
+def can_model() -> bool:
+    return bool(shutil.which("g++") and find_spec("elftools") and nvdisasm_path())
+
+
+def modelled_seconds(trial: Trial, multiprocessors: int, **options: Any) -> float:
+    from bench.gpu_model.projection import projecting
+
+    with projecting(multiprocessors, core_count()):
+        return trial.solved("cuda", **options)[1]
+
+
+def equal_work(trial: Trial, generations: int, population: int | None, multiprocessors: int) -> tuple[bool, list[Any]]:
     """The CPU is given the population that the GPU took."""
     for backend in BACKENDS:
         trial._replace(instances=trial.instances[:1]).solved(backend, generations=1, population=1)  # compiles
@@ -53,6 +70,9 @@ def equal_work(trial: Trial, generations: int, population: int | None) -> tuple[
     on_cpu, cpu_seconds = trial.solved("cpu", generations=generations, population=on_gpu[0].population)
     same = [plan.routes for plan in on_gpu] == [plan.routes for plan in on_cpu]
     times = [f"{gpu_seconds:.3f}", f"{cpu_seconds:.3f}", f"{cpu_seconds / gpu_seconds:.3g}"]
+    if can_model():
+        modelled = modelled_seconds(trial, multiprocessors, generations=generations, population=on_gpu[0].population)
+        times += [f"{modelled:.3f}", f"{gpu_seconds / modelled:.3g}"]
     return same, [trial.title, on_gpu[0].population, "yes" if same else "NO", *times]
 
 
@@ -60,16 +80,6 @@ def equal_time(trial: Trial, time_limit: float, population: int | None) -> list[
     plans = [trial.solved(backend, time_limit=time_limit, population=population)[0][0] for backend in BACKENDS]
     outcomes = [f"{plan.cost:,.0f}" + f" ({plan.unmet:,} unmet)" * bool(plan.unmet) for plan in plans]
     return [trial.title, *outcomes, *(f"{plan.generations:,} x {plan.population:,}" for plan in plans)]
-
-
-def print_row(*cells: Any) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def print_head(title: str, *columns: str) -> None:
-    print(f"\n{title}\n")
-    print_row(*columns)
-    print("|---" + "|--:" * (len(columns) - 1) + "|")
 
 
 def add_city_options(parser: argparse.ArgumentParser) -> None:
@@ -109,11 +119,16 @@ def main() -> None:
 
     caveat = f"\n\n{STAND_IN_NOTE}" if os.environ.get("GPU_PSMSBR_STANDIN") else ""
     print(f"GPU: {describe_devices()[cupy.cuda.Device().id]}. CPU: {core_count()} cores.")
-    title = f"Equal work: generations={args.generations}, set-up included.{caveat}"
-    print_head(title, "Case", "Population", "Same plan", "CUDA, s", "CPU, s", "CPU / CUDA")
+    multiprocessors = cupy.cuda.Device().attributes["MultiProcessorCount"]
+    model = (
+        f"The model has {multiprocessors} multiprocessors of an RTX 3090. {GPU_ERROR}" if can_model() else NO_MODEL_NOTE
+    )
+    title = f"Equal work: generations={args.generations}, set-up included. {model}{caveat}"
+    model_columns = ("Model, s", "CUDA / model") if can_model() else ()
+    print_head(title, "Case", "Population", "Same plan", "CUDA, s", "CPU, s", "CPU / CUDA", *model_columns)
     differing = []
     for trial in chosen:
-        same, cells = equal_work(trial, args.generations, args.population)
+        same, cells = equal_work(trial, args.generations, args.population, multiprocessors)
         differing += [trial.title] * (not same)
         print_row(*cells)
     title = f"Equal time: {args.time_limit:g} s. Work is generations x population.{caveat}"

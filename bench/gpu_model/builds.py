@@ -1,9 +1,11 @@
-"""Files that take seconds to make, kept under a hash of what they are made from."""
+"""The tools that the model is built with, and what they make, kept under a hash of what it is made from."""
 
 import hashlib
 import os
+import shutil
 import tempfile
 from collections.abc import Callable
+from importlib import metadata
 from pathlib import Path
 
 
@@ -17,3 +19,12 @@ def built(suffix: str, ingredients: str, build: Callable[[Path], object]) -> Pat
             build(Path(workshop, path.name))
             Path(workshop, path.name).replace(path)
     return path
+
+
+def nvdisasm_path() -> str | None:
+    """Its wheel puts it on no path; the CUDA toolkit does."""
+    try:
+        files = metadata.files("nvidia-cuda-nvdisasm") or []
+    except metadata.PackageNotFoundError:
+        files = []
+    return next((str(file.locate()) for file in files if file.stem == "nvdisasm"), shutil.which("nvdisasm"))

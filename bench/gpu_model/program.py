@@ -2,16 +2,14 @@
 
 import ctypes
 import re
-import shutil
 import subprocess
 from dataclasses import dataclass
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 
 from elftools.elf.elffile import ELFFile
 
-from bench.gpu_model.builds import built
+from bench.gpu_model.builds import built, nvdisasm_path
 from bench.gpu_model.decoding import INSTRUCTION_BYTES, Instruction, decode
 from gpu_psmsbr.kernels.source import OPTIONS, kernel_source
 from gpu_psmsbr.search.common.backend import Kernel
@@ -74,18 +72,9 @@ def _compiled(source: str) -> bytes:
 
 
 def _disassembled(cubin: Path) -> bytes:
-    return subprocess.check_output([_nvdisasm(), "--print-code", "-hex", "--print-line-info-inline", cubin])
-
-
-def _nvdisasm() -> str:
-    try:
-        return next(
-            str(file.locate()) for file in metadata.files("nvidia-cuda-nvdisasm") or () if file.stem == "nvdisasm"
-        )
-    except metadata.PackageNotFoundError:
-        if found := shutil.which("nvdisasm"):
-            return found
-        raise RuntimeError("the GPU model needs nvdisasm: pip install nvidia-cuda-nvdisasm") from None
+    if (nvdisasm := nvdisasm_path()) is None:
+        raise RuntimeError("the GPU model needs nvdisasm: pip install nvidia-cuda-nvdisasm")
+    return subprocess.check_output([nvdisasm, "--print-code", "-hex", "--print-line-info-inline", cubin])
 
 
 def _parsed(listing: str) -> tuple[ctypes.Array[Instruction], list[str], list[tuple[int, ...]]]:

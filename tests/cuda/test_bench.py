@@ -1,6 +1,7 @@
 """The command by which a GPU's owner checks and times it, and the one that counts without a GPU."""
 
 import io
+import re
 import sys
 from contextlib import redirect_stdout
 from dataclasses import replace
@@ -9,7 +10,8 @@ from unittest.mock import patch
 import pytest
 
 from bench import gpu, gpu_counts
-from gpu_psmsbr import random_instance, solve
+from gpu_psmsbr import solve
+from gpu_psmsbr.search.paper.search import CHOOSE_PARENTS
 
 from .device import run_on_device
 
@@ -36,15 +38,19 @@ def sound_then_faulty():
         return sound, quick_run()
 
 
+@pytest.mark.slow
 def test_the_quick_run_compares_every_search_and_fails_on_a_difference():
     (failure, output), (faulty_failure, faulty_output) = run_on_device(sound_then_faulty, standin=True)
     assert (failure, output.count("| yes |"), output.count(gpu.STAND_IN_NOTE)) == (None, 4, 2)
+    assert len(re.findall(r"\| yes (\| [\d.e+-]+ ){5}\|", output)) == 4, "two of the five figures are the model's"
+    assert gpu.GPU_ERROR in output
     assert output.endswith("The back ends gave the same plans.\n")
     assert faulty_failure.endswith("differ on: random-12-0, paper")
     assert (faulty_output.count("| NO |"), "same plans" in faulty_output) == (1, False)
 
 
-def test_the_launch_table_counts_the_default_population(capsys):
-    gpu_counts.print_launch_table([random_instance(12)], multiprocessors=1)
-    _, rows, in_flight, *_, launches, _, bytes_down = capsys.readouterr().out.splitlines()[-1].strip("| ").split(" | ")
-    assert (rows, in_flight, launches, bytes_down) == ("12", "12", "3.0", "16")
+def test_the_compilers_table_has_both_forms_of_a_kernel(capsys):
+    with patch.object(gpu_counts, "all_kernels", lambda: [CHOOSE_PARENTS]):
+        gpu_counts.print_compiler_table(["sm_86"])
+    rows = re.findall(r"\| choose_parents \| (\w+) \| \d+ \(16, 33%\) \| 0 \|", capsys.readouterr().out)
+    assert rows == ["shared", "global"]

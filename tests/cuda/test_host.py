@@ -1,7 +1,7 @@
 """What the host does with a device: batches, memory, CuPy arrays, defaults and `doctor`."""
 
 import io
-from contextlib import redirect_stdout
+from contextlib import closing, redirect_stdout
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -10,6 +10,9 @@ import pytest
 
 from gpu_psmsbr import BackendError, InputError, evaluate, random_instance, solve, solve_many
 from gpu_psmsbr.cli import doctor, main
+from gpu_psmsbr.solving.backends import open_backend
+from gpu_psmsbr.solving.runs import begin_run
+from gpu_psmsbr.solving.settings import Settings
 from tests.search.cities import lopsided, on_a_line, random_routes
 from tests.search.spy import spying
 from tests.search.workload import on_the_cpu
@@ -117,3 +120,20 @@ def test_doctor_tries_each_search_and_fails_on_a_difference():
     assert (status, output.count("the GPU equals the CPU"), output.count("FAILED")) == (0, 4, 0)
     assert "GPU 0: " in output
     assert (faulty_status, faulty_output.count("FAILED")) == (1, 4)
+
+
+def bytes_sent_for_each_launch():
+    with closing(open_backend("cuda")) as device:
+        run = begin_run(random_instance(8), device, Settings(algorithm="paper", population=4))
+        [launch, *_] = run.search.launches(0, 0.0)
+        sent = []
+        for _ in range(2):
+            counters.reset()
+            device.run([launch])
+            sent.append(counters.read().bytes_to_device)
+        return sent
+
+
+def test_tasks_that_the_device_has_are_not_sent_again():
+    first, second = run_on_device(bytes_sent_for_each_launch, standin=True)
+    assert first > second == 0
