@@ -1,4 +1,4 @@
-"""CUDA against the CPU and against the GPU model: the same plans, and how they compare for equal work and equal time."""
+"""CUDA against the CPU and the GPU model: their plans and times for equal work, and their costs for equal time."""
 
 import argparse
 import os

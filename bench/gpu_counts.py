@@ -1,4 +1,4 @@
-"""The registers, resident rows and spills of every kernel on every architecture, from NVRTC. It needs the test extra."""
+"""The registers, resident rows and spills of every kernel on every architecture, from NVRTC."""
 
 import argparse
 import itertools

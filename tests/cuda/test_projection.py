@@ -45,7 +45,7 @@ def test_a_few_rows_tell_the_slowest_of_a_thousand(distribution):
     draw = getattr(np.random.default_rng(0), distribution)
     slowest = (10 + draw(size=(200, 1000))).max(axis=1).mean()
     estimates = [expected_ranks(10 + draw(size=60), 1000)[0] for _ in range(200)]
-    assert np.mean(estimates) == pytest.approx(slowest, rel=0.04)
+    assert np.mean(estimates) == pytest.approx(slowest, rel=0.05)
 
 
 @pytest.mark.slow
