@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
+from functools import partial, partialmethod
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 from unittest.mock import patch
@@ -37,6 +37,9 @@ def projecting(
     clock, timer = VirtualClock(), RowTimer(threads)
     sampler = LaunchSampler(RTX_3090._replace(multiprocessors=multiprocessors), timer, sample_every)
 
+    class Desktop(ModelledDesktop):  # a class, since the package asks whether a back end is one
+        __init__ = partialmethod(ModelledDesktop.__init__, clock, timer)
+
     def pool_map(pool: ThreadPool, function: Any, items: Any) -> list[Any]:
         return clock.side_by_side(function, items, pool.size)
 
@@ -46,7 +49,7 @@ def projecting(
     with closing(timer), ExitStack() as patches:
         for replacement in (
             patch("gpu_psmsbr.kernels.backend.CudaBackend", partial(ModelledGpu, clock, sampler)),
-            patch("gpu_psmsbr.cpu_fallback.backend.CpuBackend", partial(ModelledDesktop, clock, timer)),
+            patch("gpu_psmsbr.cpu_fallback.backend.CpuBackend", Desktop),
             patch("gpu_psmsbr.solving.backends.cuda_problem", lambda: None),
             patch("cupy.cuda.Device", lambda: SimpleNamespace(id="modelled")),
             patch.object(os, "sched_getaffinity", lambda pid: range(HOST_CORES), create=True),
