@@ -14,7 +14,7 @@ from bench.gpu_model.assumptions import DESKTOP_ERROR, GPU_ERROR
 from bench.gpu_model.clock import VirtualClock, makespan
 from bench.gpu_model.projection import projecting
 from bench.gpu_model.sampling import expected_ranks
-from gpu_psmsbr import check, random_instance, read_plan, solve, solve_many, write
+from gpu_psmsbr import PaperSettings, check, random_instance, read_plan, solve, solve_many, write
 
 pytestmark = pytest.mark.cuda
 pytest.importorskip("cupy", reason="NVRTC is reached through CuPy (the `test` extra)")
@@ -61,7 +61,9 @@ def test_a_counted_run_gives_the_real_plans(backend):
 
 def modelled_breeding(multiprocessors):
     with projecting(multiprocessors, sample_every=1) as (clock, sampler):
-        solve(CITY, backend="cuda", algorithm="paper", generations=4, population=256)
+        solve(
+            CITY, backend="cuda", algorithm="paper", generations=4, population=256, paper=PaperSettings(maxt=0, p_m=1)
+        )
         assert clock() > sum(sampler.seconds_by_kernel().values())
     return sampler.seconds_by_kernel()["breed"]
 
