@@ -9,8 +9,6 @@ from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline, span
 from gpu_psmsbr.cpu_fallback.one_truck.route_network import PaddedRoute, build_network
 from gpu_psmsbr.search.one_truck.evaluate_job import (
     AGAINST,
-    BY_DOCKS,
-    BY_TRUCK,
     DOCKS_ARC,
     EARLIER_VISIT,
     IMBALANCE,
@@ -19,6 +17,7 @@ from gpu_psmsbr.search.one_truck.evaluate_job import (
     REACHED_BY,
     TRUCK_ARC,
     VERTEX_WORDS,
+    WAYS,
     FullService,
 )
 
@@ -38,70 +37,80 @@ def send_up_to(network: Ints, arc: int, wanted: int) -> int:
 
 
 @inline
-def step_back(network: Ints, vertex: int) -> tuple[int, int, int]:
-    """How the search came to `vertex`: from where, by which arc, and whether against the arc's direction."""
-    way = network[vertex + REACHED_BY]
-    is_by_docks, is_against = way & BY_DOCKS, way & AGAINST
-    if is_by_docks:
-        origin = network[vertex + (LATER_VISIT if is_against else EARLIER_VISIT)]
-    else:
-        origin = vertex + (VERTEX_WORDS if is_against else -VERTEX_WORDS)
-    return origin, (vertex if is_against else origin) + (DOCKS_ARC if is_by_docks else TRUCK_ARC), is_against
+def send_onward(network: Ints, vertex: int, on_board: int) -> tuple[int, int]:
+    """Balance a vertex by its own arcs, as far as they allow. Returns the imbalance left, and the truck arc's flow."""
+    imbalance = on_board + network[vertex + IMBALANCE]
+    on_board = send_up_to(network, vertex + TRUCK_ARC, imbalance)
+    stored = send_up_to(network, vertex + DOCKS_ARC, imbalance - on_board)
+    network[network[vertex + LATER_VISIT] + IMBALANCE] += stored
+    return imbalance - on_board - stored, on_board
 
 
 @inline
-def enqueue_if_open(network: Ints, vertex: int, residual: int, way: int, tail: int) -> int:
-    """Returns the queue's new tail. Its n-th entry is kept in the n-th vertex."""
-    if residual <= 0 or network[vertex + REACHED_BY] >= 0:
-        return tail
-    network[vertex + REACHED_BY], network[tail + QUEUE_ENTRY] = way, vertex
-    return tail + VERTEX_WORDS
+def neighbour(network: Ints, vertex: int, way: int) -> int:
+    """The vertex itself, if there is no such arc."""
+    if way & DOCKS_ARC:
+        return network[vertex + (EARLIER_VISIT if way & AGAINST else LATER_VISIT)]
+    return max(vertex - VERTEX_WORDS, 0) if way & AGAINST else vertex + VERTEX_WORDS
+
+
+@inline
+def residual_word(origin: int, destination: int, way: int, is_short: int) -> int:
+    """Where the capacity for that step is kept. A shortage travels as a negative flow, and uses the other word."""
+    return (destination if way & AGAINST else origin) + (way ^ is_short)
 
 
 @inline
 def find_exit(network: Ints, source: int, is_short: int) -> tuple[int, int]:
     """Search breadth first for a vertex whose docks arc has capacity and leads beyond `source`.
 
-    Returns it, or -1, and the queue's tail. A shortage travels as a negative flow, and uses the other residuals.
+    Returns it, or -1, and the tail of the queue, whose n-th entry is kept in the n-th vertex.
     """
-    head, tail = 0, enqueue_if_open(network, source, 1, BY_TRUCK, 0)
+    network[QUEUE_ENTRY], network[source + REACHED_BY] = source, 0
+    head, tail = 0, VERTEX_WORDS
     while head < tail:
         vertex = network[head + QUEUE_ENTRY]
         head += VERTEX_WORDS
-        earlier, later = network[vertex + EARLIER_VISIT], network[vertex + LATER_VISIT]
-        docks = network[vertex + DOCKS_ARC + is_short]
-        if docks > 0 and later > source:
+        if (network[vertex + LATER_VISIT] > source) & (network[vertex + DOCKS_ARC + is_short] > 0):
             return vertex, tail
-        if vertex > 0:
-            before = vertex - VERTEX_WORDS
-            tail = enqueue_if_open(
-                network, before, network[before + TRUCK_ARC + 1 - is_short], BY_TRUCK | AGAINST, tail
-            )
-        tail = enqueue_if_open(network, vertex + VERTEX_WORDS, network[vertex + TRUCK_ARC + is_short], BY_TRUCK, tail)
-        tail = enqueue_if_open(network, later, docks, BY_DOCKS, tail)
-        if earlier >= 0:
-            residual = network[earlier + DOCKS_ARC + 1 - is_short]
-            tail = enqueue_if_open(network, earlier, residual, BY_DOCKS | AGAINST, tail)
+        for way in range(WAYS):
+            other = neighbour(network, vertex, way)
+            reached_by = network[other + REACHED_BY]
+            is_new = (reached_by < 0) & (network[residual_word(vertex, other, way, is_short)] > 0)
+            # Written whether or not it counts: a branch would cost more.
+            network[other + REACHED_BY], network[tail + QUEUE_ENTRY] = reached_by + is_new * (way + 1), other
+            tail += is_new * VERTEX_WORDS
     return -1, tail
+
+
+@inline
+def send_along_path(network: Ints, source: int, last: int, imbalance: int) -> int:
+    """Send as much as fits along the path that `find_exit` found, and return how much."""
+    is_short = 1 if imbalance < 0 else 0
+    amount, vertex = min(abs(imbalance), network[last + DOCKS_ARC + is_short]), last
+    while vertex != source:
+        way = network[vertex + REACHED_BY]
+        origin = neighbour(network, vertex, way ^ AGAINST)
+        amount, vertex = min(amount, network[residual_word(origin, vertex, way, is_short)]), origin
+    amount, vertex = -amount if is_short else amount, last
+    send(network, last + DOCKS_ARC, amount)
+    network[network[last + LATER_VISIT] + IMBALANCE] += amount
+    while vertex != source:
+        way = network[vertex + REACHED_BY]
+        origin = neighbour(network, vertex, way ^ AGAINST)
+        network[residual_word(origin, vertex, way, 0)] -= amount
+        network[residual_word(origin, vertex, way, 1)] += amount
+        vertex = origin
+    return amount
 
 
 @inline
 def pass_on(network: Ints, source: int, imbalance: int) -> int:
     """Send some of `source`'s imbalance along one augmenting path. Returns how much, which is 0 if there is none."""
-    is_short = 1 if imbalance < 0 else 0
-    last, tail = find_exit(network, source, is_short)
+    last, tail = find_exit(network, source, 1 if imbalance < 0 else 0)
     if last < 0:
         return 0
-    amount, vertex = min(abs(imbalance), network[last + DOCKS_ARC + is_short]), last
-    while vertex != source:
-        vertex, arc, is_against = step_back(network, vertex)
-        amount = min(amount, network[arc + (is_against ^ is_short)])
-    amount, vertex = -amount if is_short else amount, last
-    send(network, last + DOCKS_ARC, amount)
-    network[network[last + LATER_VISIT] + IMBALANCE] += amount
-    while vertex != source:
-        vertex, arc, is_against = step_back(network, vertex)
-        send(network, arc, -amount if is_against else amount)
+    amount = send_along_path(network, source, last, imbalance)
     for entry in range(0, tail, VERTEX_WORDS):
         network[network[entry + QUEUE_ENTRY] + REACHED_BY] = -1
     return amount
@@ -111,14 +120,7 @@ def pass_on(network: Ints, source: int, imbalance: int) -> int:
 def has_flow(network: Ints, last_vertex: int) -> bool:
     on_board = 0
     for vertex in range(0, last_vertex, VERTEX_WORDS):
-        imbalance = on_board + network[vertex + IMBALANCE]
-        on_board = send_up_to(network, vertex + TRUCK_ARC, imbalance)
-        imbalance -= on_board
-        if not imbalance:
-            continue
-        left = send_up_to(network, vertex + DOCKS_ARC, imbalance)
-        network[network[vertex + LATER_VISIT] + IMBALANCE] += left
-        imbalance -= left
+        imbalance, on_board = send_onward(network, vertex, on_board)
         while imbalance:
             sent = pass_on(network, vertex, imbalance)
             if not sent:

@@ -53,9 +53,10 @@ def note_last_visits(route: PaddedRoute, visit_of: Ints) -> None:
 def add_vertex(service: FullService, network: Ints, vertex: int, earlier: int, node: int) -> None:
     """A vertex is named by its first word. `earlier` is that of the station's previous visit, or -1."""
     network[vertex + DOCKS_ARC] = network[vertex + DOCKS_ARC + 1] = network[vertex + IMBALANCE] = 0
-    network[vertex + EARLIER_VISIT], network[vertex + LATER_VISIT], network[vertex + REACHED_BY] = earlier, vertex, -1
+    network[vertex + EARLIER_VISIT] = network[vertex + LATER_VISIT] = vertex
+    network[vertex + REACHED_BY] = -1
     if earlier >= 0:
-        network[earlier + LATER_VISIT] = vertex
+        network[vertex + EARLIER_VISIT], network[earlier + LATER_VISIT] = earlier, vertex
         network[earlier + DOCKS_ARC] = service.capacity[node] - service.target[node]
         network[earlier + DOCKS_ARC + 1] = service.target[node]
 

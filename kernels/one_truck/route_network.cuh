@@ -39,12 +39,12 @@ INLINE void note_last_visits(const PaddedRoute& route, int* visit_of) {
 INLINE void add_vertex(const FullService& service, int* network, bool has_one, int vertex, int earlier, int node) {
     if (has_one) {
         network[vertex + DOCKS_ARC] = network[vertex + DOCKS_ARC + 1] = network[vertex + IMBALANCE] = 0;
-        network[vertex + EARLIER_VISIT] = earlier, network[vertex + LATER_VISIT] = vertex;
+        network[vertex + EARLIER_VISIT] = network[vertex + LATER_VISIT] = vertex;
         network[vertex + REACHED_BY] = -1;
     }
     __syncwarp();
     if (earlier >= 0) {
-        network[earlier + LATER_VISIT] = vertex;
+        network[vertex + EARLIER_VISIT] = earlier, network[earlier + LATER_VISIT] = vertex;
         network[earlier + DOCKS_ARC] = service.capacity[node] - service.target[node];
         network[earlier + DOCKS_ARC + 1] = service.target[node];
     }

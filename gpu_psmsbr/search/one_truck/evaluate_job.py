@@ -7,11 +7,11 @@ from gpu_psmsbr.search.common.backend import Float64s, Int8s, Int32s, Int64s
 COSTLIEST_ROUTE = 2**62  # only a route with a missing leg costs more
 
 # The words of a vertex in the flow network of a route. Each of its two arcs has two residual capacities: how much more
-# it can carry, and in the next word how much less.
+# it can carry, and in the next word how much less. A vertex with no earlier or no later visit names itself.
 TRUCK_ARC, DOCKS_ARC = 0, 2
 EARLIER_VISIT, LATER_VISIT, IMBALANCE, REACHED_BY, QUEUE_ENTRY, VERTEX_WORDS = range(4, 10)
-# How a search for a path has reached a vertex: by which kind of arc, plus 1 if against its direction.
-BY_TRUCK, BY_DOCKS, AGAINST = 0, 2, 1
+# A path leaves a vertex in one of four ways: TRUCK_ARC or DOCKS_ARC, plus AGAINST for the arc that comes in.
+AGAINST, WAYS = 1, 4
 
 
 class FullService(NamedTuple):
