@@ -45,7 +45,8 @@ class CpuBackend:
 
     def upload(self, job: Any) -> Any:
         if isinstance(job, tuple):
-            return type(job)(*[field if type(field) is int else self.upload(field) for field in job])
+            fields: list[Any] = [field if type(field) is int else self.upload(field) for field in job]
+            return type(job)(*fields)
         return np.zeros(len(job), job.dtype) if is_blank(job) else job
 
     def resident(self, array: np.ndarray) -> np.ndarray:

@@ -51,12 +51,12 @@ print(job.inner.cells[0], *(function.__name__ for function in (small.add, small.
 """
 
 
-def run(folder, executable=""):
+def run(folder, executable="", **variables):
     """The kernels that the script had to compile itself."""
     (folder / "script.py").write_text(SCRIPT)
     if not (folder / "small.py").exists():
         (folder / "small.py").write_text(KERNELS)
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")} | variables
     environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, environment["PYTHONPATH"].split(os.pathsep)))
     command = [sys.executable, folder / "script.py", executable]
     result, *compiled = subprocess.check_output(command, env=environment, text=True, timeout=120).split()
@@ -82,6 +82,14 @@ def test_the_caller_compiles_what_another_process_does_not(tmp_path):
     broken.write_text("#!/bin/sh\nexit 1\n")
     broken.chmod(0o700)
     assert run(tmp_path, broken) == ["add", "double"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="the private folder is named by a user ID")
+def test_with_nowhere_else_to_write_the_processes_share_a_temporary_cache(tmp_path):
+    homeless = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": ""}
+    assert run(tmp_path, TMPDIR=str(tmp_path), **homeless) == ["add"]
+    assert len(list(tmp_path.glob("gpu-psmsbr-*/*/*.nbc"))) == 2
 
 
 def test_numba_switched_off_is_named():
