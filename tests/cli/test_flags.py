@@ -15,7 +15,7 @@ INPUT = (
 )
 SEARCH = "--backend --algorithm --time-limit --generations --population --threads"
 FLAGS = {
-    "demo": "-o --output --backend",
+    "demo": "-o --output --tiles --backend",
     "solve": f"-o --output {SEARCH} --seed --initial --hint --tiles --lower-bound --maxgen --maxt --p-m {INPUT}",
     "convert": f"-o --output {INPUT}",
     "check": INPUT,
