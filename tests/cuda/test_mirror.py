@@ -15,7 +15,7 @@ pytestmark = pytest.mark.cuda
 
 CUDA, CPU = (Path(package.__file__).parent for package in (gpu_psmsbr.kernels, gpu_psmsbr.cpu_fallback))
 # How CUDA is compiled and launched.
-ONLY_CUDA = {"common/launch", "common/warp", "cache", "probe", "source", "structs"}
+ONLY_CUDA = {"common/launch", "common/warp", "cache", "probe", "shape", "source", "structs"}
 # The same for numba and its threads; first routes.
 ONLY_CPU = {"common/jit", "common/pointers", "common/row_counter", "one_truck/greedy", "paper/greedy"}
 ONLY_CPU |= {"common/disk_cache", "common/parallel_compiler", "common/pipelines"}
