@@ -24,7 +24,7 @@ def read_source(args: argparse.Namespace) -> Instance:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StationsLeftOutWarning)  # the notes say it too
         instance = read(args.source, **read_options(args))
-    for note in sorted(instance.notes, key=lambda note: not note.startswith(WARNING)):
+    for note in sorted(instance.new_notes, key=lambda note: not note.startswith(WARNING)):
         warn(note)
     return instance
 

@@ -4,6 +4,7 @@ import math
 import re
 from datetime import datetime, time, timedelta
 
+from gpu_psmsbr.model.checker import check
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.model.truck import ResolvedTruck
@@ -164,6 +165,8 @@ def cause(code: str) -> str:
 
 def gap(plan: Plan) -> str:
     """Rounded up, so that it stays a guarantee and a small gap never reads as none."""
+    if check(instance_of(plan), plan):
+        return "unknown"
     return f"{math.ceil(round(plan.gap * 1e4, 9)) / 100 or 0.01:.2f}%" if plan.gap else "optimal"
 
 
@@ -171,6 +174,8 @@ def bound(plan: Plan) -> str:
     """Empty without a lower bound."""
     if plan.lower_bound is None:
         return ""
+    if check(instance_of(plan), plan):  # a saved plan, read against another instance
+        return "the stored bound does not hold: the plan is not valid for this instance"
     if not plan.gap:
         return "optimal: the lower bound meets the cost"
     return f"gap {gap(plan)}: no route can save more (lower bound {cost(instance_of(plan), plan.lower_bound)})"

@@ -67,10 +67,12 @@ def test_tiles_reach_the_report_or_are_said_to_have_no_effect(command):
     assert "--tiles has no effect" in command(f"{SOLVE} --tiles none").err
 
 
-def test_warnings_come_before_other_notes(command):
-    Path("city.json").write_text(json.dumps(CITY | {"notes": ["plain", "warning: odd"]}))
-    lines = command(SOLVE).err.splitlines()
-    assert lines.index("gpu-psmsbr: warning: odd") < lines.index("gpu-psmsbr: plain")
+def test_warnings_come_before_other_notes_and_conversion_tells_them_once(command):
+    Path("city.csv").write_text("id,lat,lon,bikes\nA,48,11,8\nB,48.01,11,0\n")
+    first, *others = command("convert city.csv --truck-capacity 4 -o out.json").err.splitlines()
+    assert first.startswith("gpu-psmsbr: warning: ") and len(others) > 1
+    _, out, err = command("solve out.json --generations 2")
+    assert (err, out.splitlines()[1].split()[0]) == ("", "Warning")
 
 
 @pytest.mark.parametrize("step", ["with_lower_bound", "write"])

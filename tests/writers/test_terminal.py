@@ -4,6 +4,7 @@ import pytest
 
 from gpu_psmsbr import Depot, random_instance
 from gpu_psmsbr.writers import summary
+from gpu_psmsbr.writers.report import report_text
 from tests.writers import plans
 
 
@@ -67,6 +68,13 @@ def test_the_gap_is_rounded_up_and_only_a_proof_is_optimal(bound, line):
     text = summary(plans.without_coordinates(lower_bound=bound))
     assert f"  Cost      21\n  Bound     {line}" in text
     assert ("optimal" in text) == (bound == 21)
+
+
+def test_a_saved_plan_that_does_not_fit_its_instance_is_not_called_optimal():
+    plan = plans.without_coordinates(lower_bound=21)
+    stale = replace(plan, instance=replace(plan.instance, truck_capacity=3))
+    for text in (summary(stale), report_text(stale)):
+        assert "not valid for this instance" in text and "optimal" not in text
 
 
 def test_a_long_route_fits_a_screen():
