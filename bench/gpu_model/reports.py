@@ -74,8 +74,8 @@ def _totals(samples: list[Sample], names_of: Callable[[Program, int], Iterable[s
     launches = sum(sample.launches for sample in samples)
     by_program: dict[Program, np.ndarray] = {}
     for sample in samples:
-        rows = sum(len(trace.block_cycles) for trace in sample.traces)
-        counts = sum(np.c_[trace.executions, trace.busy_lanes, trace.cycles] for trace in sample.traces) / rows
+        trace = sample.trace
+        counts = np.c_[trace.executions, trace.busy_lanes, trace.cycles] / len(trace.block_cycles)
         by_program[sample.program] = by_program.get(sample.program, 0) + counts * sample.launches / launches
     totals: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(3))
     for program, counts in by_program.items():

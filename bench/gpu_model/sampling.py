@@ -24,7 +24,8 @@ from gpu_psmsbr.search.common.backend import Kernel, Launch
 SAMPLE_EVERY = 25
 _SAMPLES_IN_RATIO = 3
 _MOST_WAVES_INTERPRETED = 4
-_FEWEST_ROWS_INTERPRETED = 8  # on several multiprocessors, where one has fewer
+# More multiprocessors are interpreted until both are reached, so brief launches are interpreted whole.
+_FEWEST_ROWS_INTERPRETED, _FEWEST_INSTRUCTIONS_INTERPRETED = 8, 500_000
 _USUAL_SLOW_ROW = 0.9  # a quantile: the very slowest on a CPU is often one that was interrupted
 
 
@@ -41,7 +42,7 @@ class LaunchKind(NamedTuple):
 @dataclass
 class Sample:
     program: Program
-    traces: list[Trace]  # of a multiprocessor each
+    trace: Trace
     seconds: float
     cpu_seconds: float
     predicted_seconds: float | None  # by the samples before it
@@ -91,11 +92,11 @@ class LaunchSampler:
             seconds = record.predicted_seconds(cpu_seconds)
             record.samples[-1].launches += 1
         else:
-            traces = self._interpreted(snapshot, row_seconds, min(share, _MOST_WAVES_INTERPRETED * resident))
-            cycles = self._cycles_of_all_rows(record, traces, rows)
+            trace = self._interpreted(snapshot, row_seconds, min(share, _MOST_WAVES_INTERPRETED * resident))
+            cycles = self._cycles_of_all_rows(record, trace.block_cycles, rows)
             seconds = (launch_time(cycles + BLOCK_START_CYCLES) - BLOCK_START_CYCLES) / CYCLES_PER_SECOND
             predicted = record.predicted_seconds(cpu_seconds) if record.samples else None
-            record.samples.append(Sample(snapshot.program, traces, seconds, cpu_seconds, predicted))
+            record.samples.append(Sample(snapshot.program, trace, seconds, cpu_seconds, predicted))
         record.rows += rows
         record.seconds += seconds
         return seconds
@@ -112,17 +113,22 @@ class LaunchSampler:
             return np.ones(launch.rows)
         return self._timer.row_seconds(launch)
 
-    def _interpreted(self, snapshot: Snapshot, row_seconds: np.ndarray, share: int) -> list[Trace]:
-        """`share` rows to a multiprocessor. One is drawn from each stretch of the rows, ranked by the CPU's time."""
-        multiprocessors = math.ceil(min(_FEWEST_ROWS_INTERPRETED, len(row_seconds)) / share)
-        stretches = np.array_split(
-            np.argsort(row_seconds, kind="stable"), min(multiprocessors * share, len(row_seconds))
+    def _interpreted(self, snapshot: Snapshot, row_seconds: np.ndarray, share: int) -> Trace:
+        """A multiprocessor draws one row from each of `share` stretches of the rows, ranked by the CPU's time."""
+        ranked = np.argsort(row_seconds, kind="stable")
+        stretches = [self._random.permutation(stretch).tolist() for stretch in np.array_split(ranked, share)]
+        traces: list[Trace] = []
+        rows = instructions = 0
+        while stretches[0] and (rows < _FEWEST_ROWS_INTERPRETED or instructions < _FEWEST_INSTRUCTIONS_INTERPRETED):
+            traces.append(snapshot.run(sorted(stretch.pop() for stretch in stretches if stretch)))
+            rows += len(traces[-1].block_cycles)
+            instructions += traces[-1].executions.sum()
+        total_cycles, block_cycles, *by_instruction = zip(*traces, strict=True)
+        return Trace(
+            max(total_cycles), np.concatenate(block_cycles), *(np.sum(each, axis=0) for each in by_instruction)
         )
-        chosen = sorted(int(self._random.choice(stretch)) for stretch in stretches)
-        return [snapshot.run(chosen[first::multiprocessors]) for first in range(multiprocessors)]
 
-    def _cycles_of_all_rows(self, record: LaunchRecord, traces: list[Trace], rows: int) -> np.ndarray:
-        cycles = np.concatenate([trace.block_cycles for trace in traces])
+    def _cycles_of_all_rows(self, record: LaunchRecord, cycles: np.ndarray, rows: int) -> np.ndarray:
         record.relative_cycles += (cycles / cycles.mean()).tolist()
         if len(cycles) == rows:
             return cycles

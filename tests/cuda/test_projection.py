@@ -14,7 +14,7 @@ from bench.gpu_model.assumptions import DESKTOP_ERROR, GPU_ERROR
 from bench.gpu_model.clock import VirtualClock, makespan
 from bench.gpu_model.projection import projecting
 from bench.gpu_model.sampling import expected_ranks
-from gpu_psmsbr import PaperSettings, check, random_instance, read_plan, solve, solve_many, write
+from gpu_psmsbr import PaperSettings, check, random_instance, read_plan, solve, solve_many, write_instance
 
 pytestmark = pytest.mark.cuda
 pytest.importorskip("cupy", reason="NVRTC is reached through CuPy (the `test` extra)")
@@ -83,7 +83,7 @@ def output_of(command, *arguments, capsys):
 @pytest.mark.parametrize(("device", "error"), [("rtx3090", GPU_ERROR), ("desktop8", DESKTOP_ERROR)], ids=["gpu", "cpu"])
 def test_the_command_writes_a_valid_plan_and_states_the_error(device, error, tmp_path, capsys):
     city, plan = tmp_path / "city.json", tmp_path / "plan.json"
-    write(CITY, city)
+    write_instance(CITY, city)
     options = ["--device", device, "--time-limit", 0.02, "--seed", 3, "--multiprocessors", 1, "-o", plan]
     assert error in output_of(projected, city, *options, capsys=capsys)
     assert (check(CITY, read_plan(plan)), read_plan(plan).seed) == ([], 3)
@@ -91,7 +91,7 @@ def test_the_command_writes_a_valid_plan_and_states_the_error(device, error, tmp
 
 @pytest.mark.slow
 def test_the_profile_names_functions_and_counts_instructions_a_visit(tmp_path, capsys):
-    write(CITY, tmp_path / "city.json")
+    write_instance(CITY, tmp_path / "city.json")
     np.save(tmp_path / "routes.npy", np.tile(np.arange(1, 26), (8, 1)))
     output = output_of(gpu_profile, tmp_path / "city.json", "--routes", tmp_path / "routes.npy", capsys=capsys)
     in_a_row = int(re.search(r"takes ([\d,]+) warp instructions", output)[1].replace(",", ""))

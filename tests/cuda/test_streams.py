@@ -21,7 +21,7 @@ pytestmark = pytest.mark.cuda
 def each_search(backend, callback=None):
     city = random_instance(12)
     options = {"backend": backend, "generations": 2, "population": 2, "callback": callback}
-    with spying(most_effort=500), patch("gpu_psmsbr.search.fleet.schedule._MOST_STEPS", 500):
+    with spying(most_effort=500), patch("gpu_psmsbr.search.fleet.pacing._MOST_STEPS", 500):
         plans = solve(city, **options), solve(replace(city, trucks=2, shift_seconds=3600), **options)
     costs, feasible = evaluate(city, random_routes(city, 5, 0), backend=backend)
     return [plan.routes for plan in plans], costs.tolist(), feasible.tolist()
