@@ -11,24 +11,25 @@ from gpu_psmsbr.kernels.source import kernel_source
 from tests.fleet.cities import KINDS
 from tests.fleet.test_kernels import digests
 from tests.paper.test_cuda import briefly_evolved, evolved
-from tests.search.workload import evaluations, everything, on_the_cpu, wide_searches
+from tests.search.workload import everything, on_the_cpu, wide_searches
 
 from .device import run_on_device
 from .product import all_kernels
 from .test_equality import pruned_once
+from .test_evaluate import evaluated
 
 pytestmark = pytest.mark.cuda
 
 
 def interpreted(function, *arguments, program_of=program_of):
-    """What `function` returns, and each (kernel, whether its scratch was shared) that ran."""
+    """What `function` returns, and each (kernel, bytes of shared memory) that ran."""
     from gpu_psmsbr.kernels import backend
 
     launched = set()
 
     def compiled(kernel, shared, *_):
         def launch(grid, block, arguments, shared_mem):
-            launched.add((kernel.name, shared))
+            launched.add((kernel.name, shared_mem))
             run_untimed(Grid(program_of(kernel, shared), arguments, grid[0], shared_mem), ProcessMemory())
 
         return launch
@@ -42,6 +43,7 @@ def all_workloads(backend):
         "one truck": everything(backend, 3000, 60),
         "one truck, wide": wide_searches(backend),
         "pruning": pruned_once(backend),
+        "evaluate": evaluated(backend, 20),
         "fleet": digests(backend, list(KINDS), 500),
         "paper": evolved(backend),
     }
@@ -54,9 +56,8 @@ def test_every_kernel_equals_the_cpu(shared_bytes):
     found, launched = run_on_device(interpreted, all_workloads, shared_bytes=shared_bytes, multiprocessors=84)
     for name, result in expected.items():
         assert found[name] == result, name
-    assert {name for name, shared in launched if shared == bool(shared_bytes)} == {
-        kernel.name for kernel in all_kernels()
-    }
+    assert {name for name, _ in launched} == {kernel.name for kernel in all_kernels()}
+    assert any(shared for _, shared in launched) == bool(shared_bytes)
 
 
 def test_the_papers_kernels_equal_the_cpu():
@@ -71,8 +72,8 @@ def evaluated_with_a_bug():
     def faulty(kernel, shared):
         return assemble(kernel_source(kernel, shared=shared).replace("row = first_row + blockIdx.x", "row = first_row"))
 
-    return interpreted(evaluations, 12, program_of=faulty)[0]
+    return interpreted(evaluated, 5, program_of=faulty)[0]
 
 
 def test_a_planted_bug_shows():
-    assert on_the_cpu(evaluations, 12) != run_on_device(evaluated_with_a_bug, standin=True)
+    assert on_the_cpu(evaluated, 5) != run_on_device(evaluated_with_a_bug, standin=True)
