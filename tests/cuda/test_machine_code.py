@@ -7,6 +7,7 @@ import pytest
 from bench.gpu_model.interpreter import Grid, run_untimed
 from bench.gpu_model.memory import ProcessMemory
 from bench.gpu_model.program import assemble, program_of
+from gpu_psmsbr import evaluate, random_instance
 from gpu_psmsbr.kernels.source import kernel_source
 from tests.fleet.cities import KINDS
 from tests.fleet.test_kernels import digests
@@ -68,12 +69,18 @@ def test_the_papers_kernels_equal_the_cpu():
     assert found == expected
 
 
-def evaluated_with_a_bug():
+def costs(backend):
+    return evaluate(random_instance(6), [[1, 2], [3, 4]], backend=backend)[0].tolist()
+
+
+def costs_with_a_bug():
     def faulty(kernel, shared):
         return assemble(kernel_source(kernel, shared=shared).replace("row = first_row + blockIdx.x", "row = first_row"))
 
-    return interpreted(evaluated, 5, program_of=faulty)[0]
+    return interpreted(costs, program_of=faulty)[0]
 
 
 def test_a_planted_bug_shows():
-    assert on_the_cpu(evaluated, 5) != run_on_device(evaluated_with_a_bug, standin=True)
+    """Every block takes the first row, so only that one comes out right."""
+    expected, found = costs("cpu"), run_on_device(costs_with_a_bug, standin=True)
+    assert found[0] == expected[0] and found[1] != expected[1]
