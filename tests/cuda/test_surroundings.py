@@ -12,6 +12,7 @@ import pytest
 
 from gpu_psmsbr import BackendError, evaluate, random_instance
 from gpu_psmsbr.solving.backends import cuda_problem, open_backend
+from gpu_psmsbr.support.extras import install_command
 from tests.search.cities import random_routes
 
 from .device import run_on_device
@@ -62,7 +63,7 @@ def probe_older_gpus():
 def test_an_old_gpu_is_told_what_it_needs():
     pascal, volta = run_on_device(probe_older_gpus, standin=True)
     assert "the kernels need 7.0" in pascal
-    assert "CUDA 13 does not compile for compute capability 7.0" in volta and 'install "cupy-cuda12x' in volta
+    assert "CUDA 13 does not compile for compute capability 7.0" in volta and install_command("cuda12") in volta
 
 
 def test_a_full_gpu_is_not_blamed_on_the_install():
