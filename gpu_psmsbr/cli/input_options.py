@@ -7,7 +7,7 @@ from typing import Any
 
 from gpu_psmsbr.model.instance import OBJECTIVES
 from gpu_psmsbr.readers.columns import SUMMABLE
-from gpu_psmsbr.readers.options import DECIMAL_MARKS, DURATIONS_UNITS, MATRIX_UNITS, ROUNDINGS
+from gpu_psmsbr.readers.options import DECIMAL_MARKS, DURATIONS_UNITS, MATRIX_UNITS, ROUNDINGS, RULES
 
 
 def add_input_options(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
@@ -146,5 +146,6 @@ _FLAGS = {
     "reading benchmark files": {
         "--alpha": _flag("N", "multiply stocks, targets and docks (default 1)", int),
         "--rounding": _flag("HOW", "of distances: floor (default) or nearest", choices=ROUNDINGS),
+        "--rules": _flag("RULES", "published: the problem that the file's literature solves", choices=RULES),
     },
 }

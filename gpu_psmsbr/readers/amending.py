@@ -20,6 +20,7 @@ _ONLY_FOR = {
     "decimal": "tables and matrices",
     "alpha": "1-PDTSP files",
     "rounding": "1-PDTSP files",
+    "rules": "benchmark files",
     "matrix_unit": "a matrix",
     "durations_unit": "a table of durations",
     "skip_closed": "stations that the source marks as closed or stale",

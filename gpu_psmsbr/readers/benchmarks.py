@@ -41,11 +41,14 @@ def read_pdtsp(text: str, options: Options) -> Draft:
     ]
     x, y = np.vstack([points[:1], points]).T
     distances = np.sqrt((x[:, None] - x) ** 2 + (y[:, None] - y) ** 2)
-    draft = _draft(stations, np.floor(distances + (0.5 if options.rounding == "nearest" else 0)))
+    rounding = options.rounding or ("nearest" if options.rules else "floor")
+    draft = _draft(stations, np.floor(distances + (0.5 if rounding == "nearest" else 0)))
     draft.heeded |= {"alpha", "rounding"}
     draft.depot = {"x": x[0], "y": y[0]}
     if (capacity := _header(text, "CAPACITY")) is not None:
         draft.settings["truck_capacity"] = _whole(capacity, "CAPACITY", least=1)
+    if options.rules:
+        _apply_published_rules(draft, reloads=False)
     return draft
 
 
@@ -70,7 +73,24 @@ def read_city(text: str, options: Options) -> Draft:
     nodes = [0, *range(count)]
     draft = _draft(stations, matrix[np.ix_(nodes, nodes)])
     draft.settings["truck_capacity"] = values[count + 1]
+    if options.rules:
+        _apply_published_rules(draft, reloads=True)
     return draft
+
+
+def _apply_published_rules(draft: Draft, *, reloads: bool) -> None:
+    """Every station exactly once, from a depot that gives and takes any load.
+
+    Node 1 is then the depot alone: its demand is what the others leave over. With `reloads`, each trip from the depot
+    stands for one of the literature's trucks.
+    """
+    del draft.stations[0]
+    for station in draft.stations:
+        station.must_visit = True
+    ample = sum(abs((station.target or 0) - station.bikes) for station in draft.stations)
+    draft.depot |= {"bikes": ample, "capacity": 2 * ample, "reloads": reloads}
+    draft.settings["max_visits"] = 1
+    draft.heeded.add("rules")
 
 
 def _draft(stations: list[Station], matrix: np.ndarray) -> Draft:

@@ -13,6 +13,7 @@ from gpu_psmsbr.support.errors import InputError
 FilePath = str | os.PathLike[str]
 ROUNDINGS = ("floor", "nearest")
 DECIMAL_MARKS = (".", ",")
+RULES = ("published",)
 MATRIX_UNITS = (*METRES, *SECONDS)
 DURATIONS_UNITS = tuple(SECONDS)
 TRIP_OPTIONS = ("hours", "days", "time_zone", "trips_time_zone", "date_order", "failure_worth")
@@ -20,6 +21,7 @@ _TRIP_FIELDS = ("start_time", "end_time", "start_station", "end_station")
 _CHOICES = {
     "rounding": ROUNDINGS,
     "decimal": DECIMAL_MARKS,
+    "rules": RULES,
     "matrix_unit": MATRIX_UNITS,
     "durations_unit": DURATIONS_UNITS,
 }
@@ -57,6 +59,7 @@ class Options:
     decimal: str | None = None
     alpha: int | None = None
     rounding: str | None = None
+    rules: str | None = None
     fleet: Any = None
     objective: str | None = None
     max_visits: int | None = None

@@ -26,7 +26,7 @@ def read(source: Any, *, truck_capacity: int | None = None, **options: Any) -> I
     The keywords outrank the source; docs/inputs.md explains each:
     trucks, fleet, shift_seconds, stop_seconds, bike_seconds, speed_kmh, start_time, objective, max_visits,
     depot, depot_bikes, depot_capacity, targets, tolerance, weigh_by_need, area, skip, skip_closed,
-    matrix, matrix_unit, durations, durations_unit, roads, columns, sheet, encoding, decimal, alpha, rounding,
+    matrix, matrix_unit, durations, durations_unit, roads, columns, sheet, encoding, decimal, alpha, rounding, rules,
     trips, hours, days, time_zone, trips_time_zone, date_order, failure_worth.
     `Instance.notes` says what was assumed; those that begin with "warning: " deserve a look before the plan is used.
     Stations left out also raise a `StationsLeftOutWarning`.

@@ -11,7 +11,7 @@ INPUT = (
     "--truck-capacity --trucks --shift --stop-seconds --bike-seconds --speed --durations --depot --depot-bikes "
     "--depot-capacity --targets --tolerance --area --matrix --roads --column --sheet --encoding --decimal --alpha "
     "--rounding --fleet --objective --max-visits --start-time --weigh-by-need --skip --skip-closed --matrix-unit "
-    "--durations-unit --trips --hours --days --failure-worth --time-zone --trips-time-zone --date-order"
+    "--durations-unit --trips --hours --days --failure-worth --time-zone --trips-time-zone --date-order --rules"
 )
 SEARCH = "--backend --algorithm --time-limit --generations --population --threads"
 FLAGS = {

@@ -120,6 +120,13 @@ def test_city(file):
     assert "has 14 numbers" in refusal(file(CITY + "1"))
 
 
+@pytest.mark.parametrize(("text", "reloads", "legs"), [(PDTSP, False, [0, 3, 4]), (CITY, True, [0, 4, 6])])
+def test_published_rules(file, text, reloads, legs):
+    instance = read(file(text), rules="published")
+    assert (instance.ids, instance.matrix[0].tolist(), instance.notes) == (("s2", "s3"), legs, ())
+    assert instance.max_visits == 1 and instance.must_visit.all() and instance.depot.reloads == reloads
+
+
 def test_heavy_packages_wait_until_they_are_needed(file):
     heavy = {"scipy", "pandas", "openpyxl", "osmium", "numba", "charset_normalizer", "urllib.request"}
     code = "import sys; from gpu_psmsbr.readers import read; read(sys.argv[1], truck_capacity=5); print(*sys.modules)"
