@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 
 from bench.published_sets import SETS, PublishedCase, instance_of, published_cases, published_cost
-from gpu_psmsbr import solve
+from gpu_psmsbr import read, solve
 from gpu_psmsbr.solving.backends import BACKENDS
 
 
@@ -68,8 +68,8 @@ def print_table(title: str, costs: dict[PublishedCase, float]) -> None:
 
 
 def _size_of(case: PublishedCase) -> int:
-    nodes = len(instance_of(case).ids)
-    return next(size for size in (30, 60, 120, 300, 500) if nodes <= size)
+    nodes = len(read(case.file).ids)
+    return next((size for size in (30, 60, 120, 300) if nodes <= size), max(nodes, 500))
 
 
 if __name__ == "__main__":
