@@ -49,6 +49,7 @@ class Plan:
     """A route per truck, and how it was found.
 
     `history` holds (seconds, the best plan's cost) as the search went, and `penalty_history` that plan's penalty.
+    `makespan_history` holds its makespan in seconds, where that is minimised.
     """
 
     routes: list[Route]
@@ -65,6 +66,7 @@ class Plan:
     seconds: float | None = None
     history: list[tuple[float, float]] = field(default_factory=list, repr=False, compare=False)
     penalty_history: list[tuple[float, float]] = field(default_factory=list, repr=False, compare=False)
+    makespan_history: list[tuple[float, float]] = field(default_factory=list, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -64,4 +64,5 @@ def _solve_together(runs: list[SweepRun], cities: Cities, backend: str, threads:
         threads=threads,
         **runs[0].setting.values(SEARCH_SETTINGS),
     )
-    return [replace(plan, instance=None, history=[]) for plan in plans]  # or the matrix would travel back with each
+    # Or the matrix would travel back with each.
+    return [replace(plan, instance=None, history=[], penalty_history=[], makespan_history=[]) for plan in plans]

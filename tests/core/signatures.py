@@ -13,7 +13,7 @@ SIGNATURES = {
     "Plan": (
         "*, routes, cost, unmet=0, penalty=None, shortfalls=<factory>, lower_bound=None, backend=None, "
         "algorithm=None, seed=None, population=None, generations=None, seconds=None, history=<factory>, "
-        "penalty_history=<factory>, instance=None"
+        "penalty_history=<factory>, makespan_history=<factory>, instance=None"
     ),
     "Progress": "generation, seconds, cost, unmet, spent",
     "Replay": "days, period, without_plan, with_plan, notes",

@@ -96,5 +96,5 @@ def test_a_converted_instance_keeps_its_notes_but_does_not_tell_them_again(tmp_p
     assert main(["convert", str(table), "--truck-capacity", "5", "-o", str(first)]) == 0
     assert "no targets" in capsys.readouterr().err
     assert main(["convert", str(first), "-o", str(second)]) == 0
-    assert read(first).new_notes == []
+    assert "no targets" not in capsys.readouterr().err
     assert parsed(second) == parsed(first) and any("no targets" in note for note in read(second).notes)

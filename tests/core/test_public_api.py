@@ -40,7 +40,7 @@ def test_the_keywords_of_read():
         *("columns", "sheet", "encoding", "decimal", "alpha", "rounding"),
         *("fleet", "objective", "max_visits", "start_time", "weigh_by_need", "skip"),
         *("skip_closed", "matrix_unit", "durations_unit", "trips", "hours", "days"),
-        *("time_zone", "trips_time_zone", "date_order", "failure_worth"),
+        *("time_zone", "trips_time_zone", "date_order", "failure_worth", "rules"),
     }
 
 
