@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from gpu_psmsbr import limits
+from gpu_psmsbr.support import limits
 from tests.readers.samples import RECORDS, refusal, xlsx_bytes
 
 CAPPED = """
