@@ -9,7 +9,7 @@ from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.writers import palette, wording
 from gpu_psmsbr.writers.itinerary import Itinerary, instance_of, totals
-from gpu_psmsbr.writers.outcomes import penalty_change
+from gpu_psmsbr.writers.outcomes import counts_failures, penalty_change
 
 Steps = list[tuple[float, float]]
 
@@ -51,43 +51,58 @@ def load_charts(instance: Instance, trips: list[Itinerary]) -> list[Chart]:
 
 
 def progress_charts(plan: Plan) -> list[Chart]:
-    """For a plan that has a history: what the search minimises first, and then the cost, if that is something else."""
+    """For a plan that has a history: each thing that the search minimises, the first aim first and the cost last."""
     instance = instance_of(plan)
     end = max(plan.history[-1][0], plan.seconds or 0)
-    unit, cost_label = _cost_axis(instance)
-    costs = [*((seconds, cost) for seconds, cost in plan.history if math.isfinite(cost)), (end, plan.cost)]
-    bound = None if plan.lower_bound is None else plan.lower_bound / unit
-    by_cost = _search_chart([(seconds, cost / unit) for seconds, cost in costs], cost_label, bound)
-    penalties = [(seconds, penalty) for seconds, penalty in plan.penalty_history if math.isfinite(penalty)]
-    if not penalties or instance.is_full_service:
-        return [by_cost]
-    penalties.append((max(end, penalties[-1][0]), penalty_change(plan)[1]))
-    if instance.demands_service and math.isclose(penalties[0][1], penalties[-1][1]):
-        return [by_cost]
-    label = wording.penalty_label(instance)
-    if instance.penalty_worth is not None and not instance.minimises_makespan:
-        penalties, label = _plus_driving(penalties, costs, instance.penalty_worth), f"{label} + driving"
-    return [_search_chart(penalties, label, None), by_cost]
+    makespan = max((route.seconds or 0 for route in plan.routes), default=0)
+    penalties = _until(plan.penalty_history, end, penalty_change(plan)[1])
+    makespans = _until(plan.makespan_history, end, makespan)
+    costs = _until(plan.history, end, plan.cost)
+    charts = []
+    if plan.penalty_history and instance.penalty_worth is not None:
+        effort = "time" if instance.minimises_makespan else "driving"
+        label = f"{'Failures' if counts_failures(instance) else 'Penalty'} + {effort}"
+        charts.append(_search_chart(_priced(instance, penalties, makespans, costs), instance.penalty_worth, label))
+    elif plan.penalty_history and not _is_settled(instance, penalties):
+        charts.append(_search_chart(penalties, 1, wording.penalty_label(instance)))
+    if plan.makespan_history:
+        unit, name = _time_unit(makespan)
+        charts.append(_search_chart(makespans, unit, f"{name} until done"))
+    return [*charts, _search_chart(costs, *_cost_axis(instance), plan.lower_bound)]
 
 
-def _search_chart(steps: Steps, y_label: str, bound: float | None) -> Chart:
-    curve = Curve("Best plan", palette.INK, [seconds for seconds, _ in steps], [value for _, value in steps])
-    return Chart(curve, "Seconds of search", y_label, bound, "Lower bound", counts=False)
+def _until(history: Steps, end: float, final: float) -> Steps:
+    return [*((min(seconds, end), value) for seconds, value in history if math.isfinite(value)), (end, final)]
 
 
-def _plus_driving(penalties: Steps, costs: Steps, worth: float) -> Steps:
-    """The two summed in the penalty's unit, from when both are known."""
+def _is_settled(instance: Instance, penalties: Steps) -> bool:
+    """Whether the first plan already had the least penalty, which left the search only its later aims."""
+    first, last = penalties[0][1], penalties[-1][1]
+    return math.isclose(first, last) and (instance.demands_service or last == 0)
+
+
+def _priced(instance: Instance, *histories: Steps) -> Steps:
+    """Penalty and effort as the one sum that the search minimises. A history's first value holds until it begins."""
 
     def at(steps: Steps, seconds: float) -> float:
-        return steps[bisect_right(steps, seconds, key=lambda step: step[0]) - 1][1]
+        return steps[max(bisect_right(steps, seconds, key=lambda step: step[0]) - 1, 0)][1]
 
-    times = sorted({seconds for seconds, _ in penalties + costs if seconds >= max(penalties[0][0], costs[0][0])})
-    return [(seconds, at(penalties, seconds) + at(costs, seconds) / worth) for seconds in times]
+    times = sorted({seconds for steps in histories for seconds, _ in steps})
+    return [(seconds, instance.rank(*(at(steps, seconds) for steps in histories))[0]) for seconds in times]
+
+
+def _search_chart(steps: Steps, unit: float, y_label: str, bound: float | None = None) -> Chart:
+    curve = Curve("Best plan", palette.INK, [seconds for seconds, _ in steps], [value / unit for _, value in steps])
+    return Chart(curve, "Seconds of search", y_label, None if bound is None else bound / unit, "Lower bound", False)
 
 
 def _time_axis(instance: Instance, trips: list[Itinerary]) -> tuple[int, str]:
-    unit, name = (3600, "Hours") if (totals(trips).seconds or 0) > 3 * 3600 else (60, "Minutes")
+    unit, name = _time_unit(totals(trips).seconds or 0)
     return unit, f"{name} after {instance.start_time or 'setting out'}"
+
+
+def _time_unit(longest_seconds: float) -> tuple[int, str]:
+    return (3600, "Hours") if longest_seconds > 3 * 3600 else (60, "Minutes")
 
 
 def _cost_axis(instance: Instance) -> tuple[int, str]:

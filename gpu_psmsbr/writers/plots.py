@@ -61,7 +61,7 @@ def plot_load(plan: Plan, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_progress(plan: Plan, ax: "Axes | None" = None) -> "Axes":
-    """What the search minimises first, as it went: the penalty, or the cost above its lower bound."""
+    """What the search minimises first, as it went: the penalty, the makespan, or the cost above its lower bound."""
     require_plan(plan)
     if not plan.history:
         raise InputError("this plan has no history: only one that comes straight from solve does")

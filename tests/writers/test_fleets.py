@@ -166,3 +166,10 @@ def test_progress_is_that_of_what_the_search_minimises(ax):
         plot_progress(plans.one_truck(history=[(0, 9000)], penalty_history=[(0, 0)]), ax).get_ylabel()
         == "Distance (km)"
     )
+
+
+def test_a_fleet_that_serves_everything_shows_when_it_is_done(ax):
+    histories = {"history": [(0, 9000)], "penalty_history": [(0, 0)], "makespan_history": [(0, 1800)]}
+    plan = plans.one_truck(plans.on_the_equator(objective="makespan"), **histories)
+    assert list(plot_progress(plan, ax).lines[0].get_ydata()) == [30, plan.routes[0].seconds / 60]
+    assert ax.get_ylabel() == "Minutes until done"
