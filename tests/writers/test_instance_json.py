@@ -39,7 +39,9 @@ def test_read_takes_back_the_same_instance(tmp_path, instance):
     write_instance(instance, tmp_path / "city.json")
     again = read(tmp_path / "city.json")
     for field in fields(Instance):
-        np.testing.assert_equal(getattr(again, field.name), getattr(instance, field.name), err_msg=field.name)
+        if field.name != "notes":  # NumPy cannot compare a subclass of str
+            np.testing.assert_equal(getattr(again, field.name), getattr(instance, field.name), err_msg=field.name)
+    assert again.notes == instance.notes
 
 
 def test_an_assumed_depot_is_written_where_it_was_put(tmp_path):
