@@ -10,6 +10,7 @@ from gpu_psmsbr.cpu_fallback.common.jit import Ints, entry, inline, merged, raw,
 from gpu_psmsbr.cpu_fallback.common.randomness import below, draw, row_stream
 from gpu_psmsbr.cpu_fallback.common.row_counter import next_row
 from gpu_psmsbr.cpu_fallback.common.travel import leg_cost
+from gpu_psmsbr.search.common.city import LONGEST_LEG, Legs
 from gpu_psmsbr.search.one_truck.constants import OFFSET_BITS
 from gpu_psmsbr.search.one_truck.job import AnnealJob, AnnealParams
 
@@ -48,31 +49,47 @@ def nearest_of(distances: Ints, count: int) -> int:
     return best
 
 
+@inline
+def piece_distance(legs: Legs, one: Ints, other: Ints, samples: int) -> int:
+    """From each sampled node of one piece to the nearest of the other's, summed."""
+    total = 0
+    for origin in range(samples):
+        least = LONGEST_LEG
+        for destination in range(samples):
+            least = min(least, leg_cost(legs, one[origin], other[destination]))
+        total += least
+    return total
+
+
 @merged
 def partition_district(job: AnnealJob, params: AnnealParams, index: int, scratch: Ints) -> None:
-    """Each region in turn takes a random free piece, and the free ones nearest to it, going by their middle visits."""
-    route, district = index // params.districts, index % params.districts
+    """Each region in turn takes a random free piece, and the free ones nearest to it."""
+    route, district, samples = index // params.districts, index % params.districts, params.samples
     first, stop = first_region(params, district), first_region(params, district + 1)
     count, length = (stop - first) * params.pieces, job.population.lengths[route]
-    free, middles, distances = span(scratch, 0, count), span(scratch, count, count), span(scratch, 2 * count, count)
+    free, distances = span(scratch, 0, count), span(scratch, count, count)
+    nodes = span(scratch, 2 * count, samples * count)  # by piece of the district: evenly spaced visits' nodes
     for cell in range(count):
-        piece = free[cell] = first * params.pieces + cell
-        middle = (cut_position(params, length, piece) + cut_position(params, length, piece + 1)) >> 1
-        middles[cell] = job.population.nodes[route * job.width + middle]
+        free[cell], piece = cell, first * params.pieces + cell
+        start, end = cut_position(params, length, piece), cut_position(params, length, piece + 1)
+        for sample in range(samples):
+            position = start + (end - start) * (2 * sample + 1) // (2 * samples)
+            nodes[cell * samples + sample] = job.population.nodes[route * job.width + position]
     stream = draw(row_stream(job.seed, params.round, -1 - index), -1)
     for region in range(route * params.regions + first, route * params.regions + stop):
-        centre = middles[below(draw(stream, region), 0, 30, count)]
+        centre = span(nodes, free[below(draw(stream, region), 0, 30, count)] * samples, samples)
         for cell in range(count):
-            distances[cell] = leg_cost(job.legs, centre, middles[cell])
+            distances[cell] = piece_distance(job.legs, centre, span(nodes, free[cell] * samples, samples), samples)
         pieces = span(job.partition.pieces, region * params.pieces, params.pieces)
         for taken in range(params.pieces):
             cell, rank = nearest_of(distances, count), taken
-            while rank and pieces[rank - 1] > free[cell]:
+            piece = first * params.pieces + free[cell]
+            while rank and pieces[rank - 1] > piece:
                 pieces[rank] = pieces[rank - 1]
                 rank -= 1
-            pieces[rank] = free[cell]
+            pieces[rank] = piece
             count -= 1
-            free[cell], middles[cell], distances[cell] = free[count], middles[count], distances[count]
+            free[cell], distances[cell] = free[count], distances[count]
         job.partition.districts[region] = district
 
 

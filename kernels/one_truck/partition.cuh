@@ -33,31 +33,48 @@ INLINE int nearest_of(const int* distances, int count) {
     return warp_min(least == warp_min(least) ? best : count);
 }
 
-// Each region in turn takes a random free piece, and the free ones nearest to it, going by their middle visits.
+// From each sampled node of one piece to the nearest of the other's, summed. Per lane.
+INLINE int piece_distance(const Legs& legs, const int* one, const int* other, int samples) {
+    int total = 0;
+    for (int origin = 0; origin < samples; ++origin) {
+        int least = LONGEST_LEG;
+        for (int destination = 0; destination < samples; ++destination)
+            least = min(least, leg_cost(legs, one[origin], other[destination]));
+        total += least;
+    }
+    return total;
+}
+
+// Each region in turn takes a random free piece, and the free ones nearest to it.
 INLINE void partition(const AnnealJob& job, const AnnealParams& params, int index, int* scratch) {
-    int route = index / params.districts, district = index % params.districts;
+    int route = index / params.districts, district = index % params.districts, samples = params.samples;
     int first = first_region(params, district), stop = first_region(params, district + 1);
     int count = (stop - first) * params.pieces, length = job.population.lengths[route];
-    int *free = scratch, *middles = scratch + count, *distances = scratch + 2 * count;
+    int *free = scratch, *distances = scratch + count;
+    int* nodes = scratch + 2 * count;  // by piece of the district: evenly spaced visits' nodes
     write_each(0, count, [&](int cell) {
-        int piece = free[cell] = first * params.pieces + cell;
-        int middle = (cut_position(params, length, piece) + cut_position(params, length, piece + 1)) >> 1;
-        middles[cell] = job.population.nodes[(long long)route * job.width + middle];
+        int piece = first * params.pieces + (free[cell] = cell);
+        int start = cut_position(params, length, piece), end = cut_position(params, length, piece + 1);
+        for (int sample = 0; sample < samples; ++sample) {
+            int position = start + (end - start) * (2 * sample + 1) / (2 * samples);
+            nodes[cell * samples + sample] = job.population.nodes[(long long)route * job.width + position];
+        }
     });
     const Legs legs = job.legs;
     long long stream = draw(row_stream(job.seed, params.round, -1 - index), -1);
     for (int region = route * params.regions + first; region < route * params.regions + stop; ++region) {
-        int centre = middles[below(draw(stream, region), 0, 30, count)];
-        write_each(0, count, [&](int cell) { distances[cell] = leg_cost(legs, centre, middles[cell]); });
+        const int* centre = nodes + free[below(draw(stream, region), 0, 30, count)] * samples;
+        write_each(0, count, [&](int cell) {
+            distances[cell] = piece_distance(legs, centre, nodes + free[cell] * samples, samples);
+        });
         int mine = 0x7fffffff, rank = 0;  // lane k keeps the k-th piece taken
         for (int taken = 0; taken < params.pieces; ++taken) {
-            int cell = nearest_of(distances, count), piece = free[cell], lower = __popc(vote(mine < piece));
+            int cell = nearest_of(distances, count), piece = first * params.pieces + free[cell];
+            int lower = __popc(vote(mine < piece));
             if (lane() == taken) mine = piece, rank = lower;
             rank += mine > piece;
             --count;
-            write_once([&] {
-                free[cell] = free[count], middles[cell] = middles[count], distances[cell] = distances[count];
-            });
+            write_once([&] { free[cell] = free[count], distances[cell] = distances[count]; });
         }
         if (lane() < params.pieces) job.partition.pieces[region * params.pieces + rank] = mine;
         if (lane() == 0) job.partition.districts[region] = district;

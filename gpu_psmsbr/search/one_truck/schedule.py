@@ -16,7 +16,7 @@ from gpu_psmsbr.search.one_truck.job import AnnealParams
 from gpu_psmsbr.search.one_truck.shapes import Shape
 
 _WHOLE_ROUTE_EFFORT = 30_000  # in a generation
-_EFFORT_PER_VISIT = 160  # regions are cut afresh after this much
+_EFFORT_PER_VISIT = 120  # regions are cut afresh after this much
 _LEAST_ROUND_EFFORT = 4_000  # so that a round is worth its launches
 _LEAST_GENERATION_EFFORT = 16_000  # so that a generation is worth waiting for
 _COOLING_STEPS = 100  # generations that a time limit is cut into, at least
@@ -26,6 +26,12 @@ _MOST_STOPS_PREEMPTING = 450  # on a longer route preemption breeds visits while
 _LATE_PHASE = 0.85
 _EXPLORING = 0.7  # the share of cycles that melt the route; the rest warm the elite
 _TOURNAMENTS = 10
+_VISITS_PER_SAMPLE = 4
+_MOST_SAMPLES = 6
+_HOT=.34
+_LEAST_HOT=.2
+_COLD=.04
+_QUENCH=.3
 WARM = 0.12  # the hottest for a start that is worth keeping
 
 
@@ -48,7 +54,7 @@ def cooling_of_regions(settled: float) -> Cooling:
 
     The quench is long, since regions keep no record of the best that they pass through.
     """
-    return Cooling(min(max(0.34 * settled**0.2, 0.2), 0.42), 0.04, 0.3)
+    return Cooling(min(max(_HOT * settled**0.2, _LEAST_HOT), 0.42), _COLD, _QUENCH)
 
 
 def default_generations(stops: int, population: int) -> int:
@@ -120,6 +126,7 @@ class OneTruckSchedule:
             regions=shape.regions,
             pieces=shape.pieces,
             copies=shape.copies,
+            samples=min(max(longest // (shape.regions * shape.pieces * _VISITS_PER_SAMPLE), 1), _MOST_SAMPLES),
             piece_offset=0,
             district_offset=0,
             longest=padded_width(longest),

@@ -80,8 +80,8 @@ class OneTruckSearch:
         shape = rounds[0]
         self._allocate(shape)
         regions, districts = shape.routes * shape.regions, shape.routes * shape.districts
-        # A district has up to half as many regions again as the mean, and these kernels 5 words a piece at most.
-        district_words = 5 * shape.pieces * (3 * shape.regions // (2 * shape.districts) + 2)
+        # A district has up to half as many regions again as the mean.
+        district_words = max(2 + shape.samples, 5) * shape.pieces * (3 * shape.regions // (2 * shape.districts) + 2)
         sizes = (
             (PARTITION, districts, district_words),
             (ANNEAL, regions * shape.copies, self._row_words(shape.draft_width)),
