@@ -50,10 +50,15 @@ class Chain(NamedTuple):
 
 
 @inline
-def is_affordable(row: Row, chain: Chain, move: Move, cost: int, bits: int) -> bool:
+def temperature_at(row: Row, chain: Chain, bits: int) -> int:
+    """The temperature at the step's own visit."""
+    scale = chain.temperature_scale[row.node[visit_at(row, aimed_position(row, bits))]]
+    return (scale * chain.temperature) >> (TEMPERATURE_SHIFT - FRACTION_BITS)
+
+
+@inline
+def is_affordable(move: Move, cost: int, temperature: int, bits: int) -> bool:
     """The Metropolis test. A new visit pays a fee, or twin stations would breed visits for free."""
-    temperature_scale = chain.temperature_scale[row.node[visit_at(row, aimed_position(row, bits))]]
-    temperature = (temperature_scale * chain.temperature) >> (TEMPERATURE_SHIFT - FRACTION_BITS)
     fee = (move.first.content == NEW_VISIT) * ((temperature >> 2) + 1)
     return move.valid & ((cost << FRACTION_BITS) + fee <= threshold(bits, temperature))
 
@@ -65,7 +70,7 @@ def affordable_steps(row: Row, chain: Chain, operator: int, first_step: int) -> 
     for lane in range(LANES):
         bits = draw(chain.stream, first_step + lane)
         move = propose(row, chain.near, operator, bits)
-        mask |= int(is_affordable(row, chain, move, price(row, chain.legs, move), bits)) << lane
+        mask |= int(is_affordable(move, price(row, chain.legs, move), temperature_at(row, chain, bits), bits)) << lane
     return mask
 
 
@@ -114,7 +119,7 @@ def run_batch(row: Row, chain: Chain, operator: int, first_step: int) -> int:
         if not (move.valid and passes_screen(row, move)):
             continue
         cost = price(row, chain.legs, move)
-        if is_affordable(row, chain, move, cost, bits):
+        if is_affordable(move, cost, temperature_at(row, chain, bits), bits):
             row.state[EFFORT] += constants.REPAIR_EFFORT
             if try_move(row, move):
                 apply_move(row, chain.legs, move)

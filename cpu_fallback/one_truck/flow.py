@@ -10,6 +10,7 @@ from typing import NamedTuple
 from gpu_psmsbr.cpu_fallback.common.jit import inline, merged
 from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, rank_after
 from gpu_psmsbr.cpu_fallback.one_truck.row import EFFORT, LOGGED, QUEUED, STAMP, Row, take_of
+from gpu_psmsbr.search.one_truck.constants import JUMP_EFFORT, PATH_EFFORT
 
 # A queue entry: a repeated visit, reached from the entry PARENT by a jump and then COUNT legs out of PORT.
 VISIT, PARENT, PORT, COUNT, AMOUNT = range(5)
@@ -122,7 +123,7 @@ def jump_from(row: Row, move: Move, entry: int) -> int:
     order = order_at_station(row, move, visit) if docks else VisitOrder(-1, -1, 0)
     other = row.sibling[visit]
     while other != visit:
-        row.state[EFFORT] += 1
+        row.state[EFFORT] += JUMP_EFFORT
         if not docks:
             residual = min(take - row.least[visit], row.most[other] - take_of(row, other))
         elif other == order.later:
@@ -142,7 +143,7 @@ def augment(row: Row, move: Move, source: int) -> bool:
     """Deliver some of `source`'s excess, with stations visited in the order they have after `move`."""
     row.state[STAMP] += 1
     row.state[QUEUED] = entry = 0
-    row.state[EFFORT] += 2
+    row.state[EFFORT] += PATH_EFFORT
     sent = spread(row, source, -1, row.excess[source])
     while not sent and entry < row.state[QUEUED]:
         sent = jump_from(row, move, entry)

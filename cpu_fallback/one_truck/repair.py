@@ -22,7 +22,7 @@ from gpu_psmsbr.cpu_fallback.one_truck.row import (
     visit_at,
 )
 from gpu_psmsbr.search.common.city import Legs
-from gpu_psmsbr.search.one_truck.constants import NEW_VISIT, STRETCH, UNUSED
+from gpu_psmsbr.search.one_truck.constants import ACCEPT_EFFORT, NEW_VISIT, STRETCH, UNUSED
 
 
 @inline
@@ -197,4 +197,4 @@ def apply_move(row: Row, legs: Legs, move: Move) -> None:
     for index in range(row.state[JOINED]):
         measure_leg(row, legs, row.joined[2 * index])
     measure_reversal_sum(row, legs, reorder(row, with_new_visits_placed(row, move)))
-    row.state[EFFORT] += row.state[LENGTH] >> 7
+    row.state[EFFORT] += ACCEPT_EFFORT + (row.state[LENGTH] >> 7)

@@ -10,7 +10,6 @@ INLINE unsigned vote(bool mine) { return __ballot_sync(ALL_LANES, mine); }
 INLINE int lowest_bit(unsigned mask) { return __ffs(mask) - 1; }
 INLINE int highest_bit(unsigned mask) { return 31 - __clz(mask); }  // -1 if there is none
 INLINE unsigned lanes_up_to(int last) { return (2u << last) - 1; }
-INLINE int lanes_before_first(bool mine) { return __clz(__brev(vote(mine))); }
 INLINE int votes_before_mine(unsigned mask) { return __popc(mask & ((1u << lane()) - 1)); }
 
 template <class T> INLINE T from_lane(T value, int source) { return __shfl_sync(ALL_LANES, value, source); }
@@ -25,17 +24,16 @@ template <class T> INLINE T warp_min(T value) {
     return value;
 }
 
+#if __CUDA_ARCH__ >= 800
+INLINE int warp_min(int value) { return __reduce_min_sync(ALL_LANES, value); }
+#endif
+
 // Over this lane and those before it.
 template <class T> INLINE T running_sum(T value) {
     for (int gap = 1; gap < LANES; gap *= 2) {
         T earlier = __shfl_up_sync(ALL_LANES, value, gap);
         if (lane() >= gap) value += earlier;
     }
-    return value;
-}
-
-template <class T> INLINE T running_min(T value) {
-    for (int gap = 1; gap < LANES; gap *= 2) value = min(value, __shfl_up_sync(ALL_LANES, value, gap));
     return value;
 }
 

@@ -13,23 +13,28 @@ struct Chain {
     long long stream;
 };
 
-// The Metropolis test. A new visit pays a fee, or twin stations would breed visits for free. Per lane.
-INLINE bool is_affordable(const Row& row, const Chain& chain, const Move& move, long long cost, long long bits) {
-    long long temperature_scale = __ldg(chain.temperature_scale + row.node[visit_at(row, aimed_position(row, bits))]);
-    long long temperature = temperature_scale * chain.temperature >> (TEMPERATURE_SHIFT - FRACTION_BITS);
-    long long fee = move.first.content == NEW_VISIT ? temperature / 4 + 1 : 0;
-    return move.valid && cost * (1 << FRACTION_BITS) + fee <= threshold(bits, temperature);
+// The temperature at the step's own visit. Per lane.
+INLINE long long temperature_at(const Row& row, const Chain& chain, long long bits) {
+    long long scale = __ldg(chain.temperature_scale + row.node[visit_at(row, aimed_position(row, bits))]);
+    return scale * chain.temperature >> (TEMPERATURE_SHIFT - FRACTION_BITS);
 }
 
-// Each lane prices and screens one step; the whole warp then tests the survivors in order. After one is accepted,
-// the later affordable steps are drawn again from the row as it then is. Returns the route's new cost.
+// The Metropolis test. A new visit pays a fee, or twin stations would breed visits for free. Per lane.
+INLINE bool is_affordable(const Move& move, long long cost, long long temperature, long long bits) {
+    long long fee = move.first.content == NEW_VISIT ? (temperature >> 2) + 1 : 0;
+    return move.valid & (cost * (1 << FRACTION_BITS) + fee <= threshold(bits, temperature));
+}
+
+// Each lane prices and screens one step; the survivors are then tried in order. After one is accepted, the later
+// affordable steps are drawn again from the row as it then is. Returns the route's new cost.
 INLINE long long run_batch(Row& row, const Chain& chain, int operation, long long first_step, long long route_cost) {
     long long bits = draw(chain.stream, first_step + lane());
     unsigned waiting = ALL_LANES;
     for (bool is_first = true; waiting; is_first = false) {
+        long long temperature = temperature_at(row, chain, bits);
         Move move = propose(row, chain.near, operation, bits);
         long long cost = price(row, chain.legs, move);
-        bool affordable = is_affordable(row, chain, move, cost, bits) && (waiting >> lane() & 1);
+        bool affordable = is_affordable(move, cost, temperature, bits) & (waiting >> lane() & 1);
         if (is_first) {
             waiting = vote(affordable);
             row.effort += LANES + SCREEN_EFFORT * __popc(waiting);
@@ -37,10 +42,9 @@ INLINE long long run_batch(Row& row, const Chain& chain, int operation, long lon
         for (unsigned passing = vote(affordable && passes_screen(row, move));; passing &= passing - 1) {
             if (!passing) return route_cost;
             int step = lowest_bit(passing);
-            Move chosen = move_from_lane(move, step);
             row.effort += REPAIR_EFFORT;
-            if (try_move(row, chosen)) {
-                apply_move(row, chain.legs, chosen);
+            if (try_move_of(row, move, step)) {
+                apply_move(row, chain.legs, move_from_lane(move, step));
                 route_cost += from_lane(cost, step);
                 waiting &= ALL_LANES << step << 1;
                 break;

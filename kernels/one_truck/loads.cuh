@@ -28,11 +28,14 @@ INLINE bool find_loads(Row& row, const Stations& stations, int unbalanced) {
     });
     if (vote(too_few) || warp_sum(served) != unbalanced) return false;
     Move unchanged = one_splice(no_splice(), 0, true);
-    for (int visit = 2; visit < row.length; ++visit) {
-        while (row.excess[visit] > 0) {
-            row.effort = 0;  // it has no use here, and must not overflow
-            if (!augment(row, unchanged, visit)) return false;
+    bool is_stuck = false;
+    write_once([&] {
+        for (int visit = 2; visit < row.length && !is_stuck; ++visit) {
+            while (row.excess[visit] > 0 && !is_stuck) {
+                row.effort = 0;  // it has no use here, and must not overflow
+                is_stuck = !augment(row, unchanged, visit);
+            }
         }
-    }
-    return true;
+    });
+    return !vote(is_stuck);
 }

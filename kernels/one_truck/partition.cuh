@@ -28,19 +28,25 @@ INLINE int draft_of(const AnnealParams& params, int region, int copy) { return r
 // The first among equals.
 INLINE int nearest_of(const int* distances, int count) {
     int least = 0x7fffffff, best = count;
+#pragma unroll 1
     for (int index = lane(); index < count; index += LANES)
         if (distances[index] < least) least = distances[index], best = index;
     return warp_min(least == warp_min(least) ? best : count);
 }
 
-// From each sampled node of one piece to the nearest of the other's, summed. Per lane.
+// From each sampled node of one piece to the nearest of the other's, summed. `samples` is even. Per lane.
 INLINE int piece_distance(const Legs& legs, const int* one, const int* other, int samples) {
     int total = 0;
-    for (int origin = 0; origin < samples; ++origin) {
-        int least = LONGEST_LEG;
-        for (int destination = 0; destination < samples; ++destination)
-            least = min(least, leg_cost(legs, one[origin], other[destination]));
-        total += least;
+#pragma unroll 1
+    for (int origin = 0; origin < samples; origin += 2) {
+        int least[2] = {LONGEST_LEG, LONGEST_LEG};
+#pragma unroll 1
+        for (int destination = 0; destination < samples; destination += 2)
+            for (int pair = 0; pair < 4; ++pair) {  // four reads in flight at once
+                int cost = leg_cost(legs, one[origin + pair / 2], other[destination + pair % 2]);
+                least[pair / 2] = min(least[pair / 2], cost);
+            }
+        total += least[0] + least[1];
     }
     return total;
 }
@@ -65,7 +71,10 @@ INLINE void partition(const AnnealJob& job, const AnnealParams& params, int inde
     for (int region = route * params.regions + first; region < route * params.regions + stop; ++region) {
         const int* centre = nodes + free[below(draw(stream, region), 0, 30, count)] * samples;
         write_each(0, count, [&](int cell) {
-            distances[cell] = piece_distance(legs, centre, nodes + free[cell] * samples, samples);
+            const int* other = nodes + free[cell] * samples;
+            // The two calls are the same, but each is compiled with no branch between its reads.
+            if (legs.tabulated) distances[cell] = piece_distance({legs.nodes, 1, 0, legs.matrix}, centre, other, samples);
+            else distances[cell] = piece_distance({0, 0, 0, nullptr, legs.points}, centre, other, samples);
         });
         int mine = 0x7fffffff, rank = 0;  // lane k keeps the k-th piece taken
         for (int taken = 0; taken < params.pieces; ++taken) {

@@ -24,7 +24,7 @@ INLINE void prune(const PruneJob& job, const NoParams&, int, int* scratch) {
             int position = first + lowest_bit(waiting);
             Move move = drop(row, position);
             if (position == last_dropped + 1 || row.effort >= PRUNE_EFFORT || !move.valid) continue;
-            if (try_move(row, move)) last_dropped = position, went |= position == mine;
+            if (try_move_of(row, move, 0)) last_dropped = position, went |= position == mine;
         }
         if (wanted) job.droppable[mine] = went;
     }

@@ -3,12 +3,9 @@
 // Each new leg starts with the load of the leg that it replaces. Where that differs from the load that the next visit
 // had, the visit is left with an excess or a deficit. Augmenting paths cancel these; if one is stuck, all is undone.
 // Nothing else of the row is touched, so the work does not grow with its length.
-// A move has up to four new legs; lanes 0 to 3 each look after one.
+// One lane tries a move; the whole warp applies it.
 #include "one_truck/flow.cuh"
 
-constexpr int MOST_JOINS = 4;
-
-// Per lane.
 INLINE void enter_ring(const Row& row, int visit, int behind) {
     row.sibling[visit] = row.sibling[behind];
     row.sibling[behind] = visit;
@@ -18,46 +15,43 @@ INLINE void enter_ring(const Row& row, int visit, int behind) {
 INLINE int leave_ring(const Row& row, int visit) {
     int behind = visit;
     while (row.sibling[behind] != visit) behind = row.sibling[behind];
-    write_once([&] { row.sibling[behind] = row.sibling[visit]; });
+    row.sibling[behind] = row.sibling[visit];
     return behind;
 }
 
 // A visit that takes nothing, waiting at `position` past the route's end.
 INLINE void create_visit(const Row& row, Splice splice, int position) {
-    int port = row.order[position], station = splice.head, visit = port >> 1, residual = row.residual[row.order[splice.low]];
+    int port = row.order[position], station = splice.head, visit = port >> 1;
     int node = row.station_node[station], representative = row.representative[station];
-    write_once([&] {
-        row.position[visit] = position, row.node[visit] = node, row.station[visit] = station, row.sibling[visit] = visit;
-        row.residual[port] = residual, row.residual[port ^ 1] = row.truck - residual;
-        if (representative) enter_ring(row, visit, representative);
-        bound_takes(row, visit);
-    });
+    int residual = row.residual[row.order[splice.low]];
+    row.position[visit] = position, row.node[visit] = node, row.station[visit] = station, row.sibling[visit] = visit;
+    row.residual[port] = residual, row.residual[port ^ 1] = row.truck - residual;
+    if (representative) enter_ring(row, visit, representative);
+    bound_takes(row, visit);
 }
 
 INLINE int joins_at(Splice splice) { return splice.content == UNUSED ? 0 : splice.content == STRETCH ? 2 : 1; }
 INLINE int joins_of(const Move& move) { return joins_at(move.first) + joins_at(move.second); }
 
-// Per lane. The leg gets `port`'s load; what that is off by becomes an excess at `mate`'s visit.
+// The leg gets `port`'s load; what that is off by becomes an excess at `mate`'s visit.
 INLINE void join(const Row& row, int index, int port, int mate) {
-    int residual = row.truck - row.residual[port];
-    row.joined[2 * index] = mate, row.joined[2 * index + 1] = row.residual[mate];
+    int residual = row.truck - row.residual[port], before = row.residual[mate], excess = row.excess[mate >> 1];
+    row.joined[2 * index] = mate, row.joined[2 * index + 1] = before;
     row.mate[port] = mate, row.mate[mate] = port;
-    atomicAdd(row.excess + (mate >> 1), residual - row.residual[mate]);
-    row.residual[mate] = residual;
+    row.excess[mate >> 1] = excess + residual - before, row.residual[mate] = residual;
 }
 
-INLINE void join_splices(const Row& row, const Move& move) {
-    write_each(0, joins_of(move), [&](int index) {
-        bool is_first = index < joins_at(move.first);
-        Splice splice = either(is_first, move.first, move.second);
-        int turned = splice.head > splice.tail, step = is_first ? index : index - joins_at(move.first);
-        int port = step == 0 ? row.order[splice.low] : row.order[splice.tail] ^ turned;
-        int mate = step + 1 == joins_at(splice) ? row.order[splice.high + 1] ^ 1 : row.order[splice.head] ^ 1 ^ turned;
-        join(row, index, port, mate);
-    });
+INLINE void join_splice(const Row& row, Splice splice, int index) {
+    if (splice.content == UNUSED) return;
+    int port = row.order[splice.low], last_mate = row.order[splice.high + 1] ^ 1;
+    if (splice.content == STRETCH) {
+        int turned = splice.head > splice.tail, tail = row.order[splice.tail] ^ turned;
+        join(row, index++, port, row.order[splice.head] ^ 1 ^ turned);
+        port = tail;
+    }
+    join(row, index, port, last_mate);
 }
 
-// Per lane.
 INLINE void restore_leg(const Row& row, int position) {
     int port = row.order[position], mate = row.order[position + 1] ^ 1;
     row.mate[port] = mate, row.mate[mate] = port;
@@ -85,13 +79,10 @@ INLINE bool restock(Row& row, const Move& move, int member) {
         VisitOrder order = order_at_station(row, move, visit);
         int stock = order.stock_before - take_of(row, visit);
         int surplus = stock - min(max(stock, 0), row.docks[row.station[visit]]);
-        auto set_excess = [&](int amount) {
-            write_each(0, 2, [&](int end) { row.excess[end ? order.later : visit] = end ? -amount : amount; });
-        };
         if (surplus) {
-            set_excess(surplus);
+            row.excess[visit] = surplus, row.excess[order.later] = -surplus;
             if (!drain(row, move, surplus > 0 ? visit : order.later)) {
-                set_excess(0);
+                row.excess[visit] = row.excess[order.later] = 0;
                 return false;
             }
         }
@@ -100,7 +91,7 @@ INLINE bool restock(Row& row, const Move& move, int member) {
     return true;
 }
 
-// Per lane. The visit that takes over a dropped one's bikes, then those that move: only their stations change order.
+// The visit that takes over a dropped one's bikes, then those that move: only their stations change order.
 INLINE int moved_visit(const Row& row, const Move& move, int taker, int index) {
     int in_first = stretch_length(move.first);
     if (index == 0) return taker;
@@ -109,31 +100,29 @@ INLINE int moved_visit(const Row& row, const Move& move, int taker, int index) {
 }
 
 INLINE bool repair_loads(Row& row, const Move& move, int taker) {
+#pragma unroll 1
     for (int index = 0; index <= joins_of(move); ++index)
         if (!drain(row, move, index < joins_of(move) ? row.joined[2 * index] >> 1 : taker)) return false;
     int moved = row.preempts ? 1 + stretch_length(move.first) + stretch_length(move.second) : 0;
-    for (int first = 0; first < moved; first += LANES) {
-        int visit = first + lane() < moved ? moved_visit(row, move, taker, first + lane()) : 0;
-        unsigned preempting = vote(row.sibling[visit] != visit && row.docks[row.station[visit]]);
-        for (; preempting; preempting &= preempting - 1)
-            if (!restock(row, move, from_lane(visit, lowest_bit(preempting)))) return false;
+#pragma unroll 1
+    for (int index = 0; index < moved; ++index) {
+        int visit = moved_visit(row, move, taker, index);
+        if (row.sibling[visit] != visit && row.docks[row.station[visit]] && !restock(row, move, visit)) return false;
     }
     return true;
 }
 
 INLINE void undo(const Row& row, const Move& move, int taker) {
     undo_pushes(row);
-    write_each(0, joins_of(move) + 1, [&](int index) {
-        bool is_join = index < joins_of(move);
-        if (is_join) row.residual[row.joined[2 * index]] = row.joined[2 * index + 1];
-        atomicExch(row.excess + (is_join ? row.joined[2 * index] >> 1 : taker), 0);
-    });
-    write_each(0, MOST_JOINS, [&](int index) {
-        Splice splice = either(index < 2, move.first, move.second);
-        if (splice.content != UNUSED && (index % 2 == 0 || splice.high > splice.low))
-            restore_leg(row, index % 2 ? splice.high : splice.low);
-    });
-    if (taker) write_once([&] { enter_ring(row, visit_at(row, move.dropped), taker); });
+    row.excess[taker] = 0;
+#pragma unroll 1
+    for (int index = 0; index < joins_of(move); ++index) {
+        int port = row.joined[2 * index];
+        row.residual[port] = row.joined[2 * index + 1], row.excess[port >> 1] = 0;
+    }
+    restore_leg(row, move.first.low), restore_leg(row, move.first.high);
+    restore_leg(row, max(move.second.low, 0)), restore_leg(row, max(move.second.high, 0));
+    if (taker) enter_ring(row, visit_at(row, move.dropped), taker);
 }
 
 // Whether loads were found; if so the ports stay joined. Only the first splice may add a visit.
@@ -145,23 +134,29 @@ INLINE bool try_move(Row& row, const Move& proposed) {
     int dropped = visit_at(row, move.dropped), taker = 0;
     if (row.sibling[dropped] != dropped) {
         taker = leave_ring(row, dropped);
-        write_once([&] { row.excess[taker] = take_of(row, dropped); });
+        row.excess[taker] = take_of(row, dropped);
     }
-    join_splices(row, move);
+    join_splice(row, move.first, 0);
+    join_splice(row, move.second, joins_at(move.first));
     if (repair_loads(row, move, taker)) {
-        if (dropped || adds) write_once([&] {
-            if (dropped) row.representative[row.station[dropped]] = taker;
-            if (taker) bound_takes(row, taker);
-            if (adds) row.representative[proposed.first.head] = visit_at(row, move.first.head);
-        });
+        if (dropped) row.representative[row.station[dropped]] = taker;
+        if (taker) bound_takes(row, taker);
+        if (adds) row.representative[proposed.first.head] = visit_at(row, move.first.head);
         return true;
     }
     undo(row, move, taker);
-    if (adds) {
-        int behind = leave_ring(row, visit_at(row, move.first.head));
-        write_once([&] { bound_takes(row, behind); });
-    }
+    if (adds) bound_takes(row, leave_ring(row, visit_at(row, move.first.head)));
     return false;
+}
+
+// `try_move` by the lane `owner`, on its own move. All lanes get the verdict, and the counters that it changed.
+INLINE bool try_move_of(Row& row, const Move& mine, int owner) {
+    bool is_feasible = false;
+    write_together([&] {
+        if (lane() == owner) is_feasible = try_move(row, mine);
+    });
+    row.effort = from_lane(row.effort, owner), row.stamp = from_lane(row.stamp, owner);
+    return vote(is_feasible);
 }
 
 // Finish a move that `try_move` has accepted.
@@ -169,5 +164,5 @@ INLINE void apply_move(Row& row, const Legs& legs, const Move& proposed) {
     Move move = with_new_visits_placed(row, proposed);
     write_each(0, joins_of(move), [&](int index) { measure_leg(row, legs, row.joined[2 * index]); });
     measure_reversal_sum(row, legs, reorder(row, move));
-    row.effort += row.length >> 7;
+    row.effort += ACCEPT_EFFORT + (row.length >> 7);
 }

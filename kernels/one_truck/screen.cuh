@@ -38,12 +38,14 @@ INLINE bool splice_passes(const Row& row, Splice splice, Splice other, Loosened 
     }
     if (splice.content == NEW_VISIT) loads = carry(row, loads, loosened.takes);
     int direction = splice.head <= splice.tail ? 1 : -1, count = stretch_length(splice);
-    for (int step = 0; step < count; ++step) {
-        if (step == SCREENED_VISITS && count > 2 * SCREENED_VISITS) {
-            loads = {0, row.truck, loads.narrowest};
-            step = count - SCREENED_VISITS;
+    // The stretch's first few visits, then its last few. Loops of a fixed length have all their reads in flight at once.
+#pragma unroll 1
+    for (int start = 0; start < count; start = max(start + SCREENED_VISITS, count - SCREENED_VISITS)) {
+        if (start > SCREENED_VISITS) loads = {0, row.truck, loads.narrowest};
+        for (int step = 0; step < SCREENED_VISITS; ++step) {
+            int position = splice.head + direction * min(start + step, count - 1);
+            loads = carry_over(row, loads, loosened, position, start + step < count);
         }
-        loads = carry_over(row, loads, loosened, splice.head + direction * step, true);
     }
     for (int step = 0; step < SCREENED_VISITS; ++step) {
         int position = splice.high + 1 + step;
@@ -56,6 +58,11 @@ INLINE bool splice_passes(const Row& row, Splice splice, Splice other, Loosened 
 INLINE bool passes_screen(const Row& row, const Move& move) {
     Loosened loosened{-1, {0, 0}};
     if (move.first.content == NEW_VISIT) loosened = {move.first.head, loosest_takes(row, move.first.head)};
-    if (move.second.content != UNUSED && !splice_passes(row, move.second, move.first, loosened)) return false;
-    return splice_passes(row, move.first, move.second, loosened);
+    bool passes = true;
+#pragma unroll 1  // one copy of the code suits the instruction cache
+    for (int index = move.second.content != UNUSED; index >= 0 && passes; --index) {
+        Splice splice = either(index, move.second, move.first), other = either(index, move.first, move.second);
+        passes = splice_passes(row, splice, other, loosened);
+    }
+    return passes;
 }

@@ -1,4 +1,4 @@
-"""`solve` and `evaluate` give the CPU's bits on the device, whatever its size and the order of its threads."""
+"""`solve` gives the CPU's bits on the device, whatever its size and the order of its threads."""
 
 from unittest.mock import patch
 
@@ -11,21 +11,20 @@ from gpu_psmsbr.search.one_truck.tidy import _pruned
 from gpu_psmsbr.solving.backends import open_backend
 from tests.search.cities import random_routes
 from tests.search.spy import HOT, spying
-from tests.search.workload import evaluations, everything, on_the_cpu, traced, wide_searches
+from tests.search.workload import on_the_cpu, searches, traced, wide_searches
 
 from .device import DeviceRunError, run_on_device
 from .equality import assert_device_equals_cpu
 
 pytestmark = pytest.mark.cuda
 
-THOROUGH, BRIEF = (6000, 100), (600, 12)  # each row's effort, and the rows evaluated
+THOROUGH, BRIEF = 8000, 800  # each row's effort
 SMALL_SHARED = 6 * 1024
 
 
 def test_the_device_equals_the_cpu():
     """The one test here that a GPU runs itself."""
-    assert all(set(feasible) == {True, False} for _, feasible in on_the_cpu(evaluations, THOROUGH[1]).values())
-    assert_device_equals_cpu(everything, *THOROUGH)
+    assert_device_equals_cpu(searches, THOROUGH)
 
 
 def test_the_device_equals_the_cpu_past_a_warps_first_stride():
@@ -43,7 +42,7 @@ def test_the_device_equals_the_cpu_past_a_warps_first_stride():
     ids=["global", "mixed", "shared"],
 )
 def test_launch_shape_and_thread_order_change_nothing(device, in_shared_memory):
-    launches = assert_device_equals_cpu(everything, 1500, 40, **device).counts.launches
+    launches = assert_device_equals_cpu(searches, 1500, **device).counts.launches
     assert {shape.shared_bytes > 0 for shape in launches["launch_anneal"]} == in_shared_memory
 
 
@@ -52,7 +51,7 @@ def test_launch_shape_and_thread_order_change_nothing(device, in_shared_memory):
 def test_the_sanitizers_find_nothing(sanitizer):
     """With little shared memory, so that short rows lie there and long ones in global memory."""
     device = {"sanitizer": sanitizer, "shared_bytes": SMALL_SHARED, "order": "random"}
-    launches = assert_device_equals_cpu(everything, *BRIEF, **device).counts.launches
+    launches = assert_device_equals_cpu(searches, BRIEF, **device).counts.launches
     assert {shape.shared_bytes > 0 for shape in launches["launch_anneal"]} == {True, False}
 
 
@@ -126,4 +125,4 @@ def test_a_wrong_comparison_planted_in_selection_shows():
 
 def test_a_missing_barrier_planted_in_the_warp_helpers_is_reported():
     with pytest.raises(DeviceRunError, match=r"(?s)data race.*kernel\.cu:"):
-        run_on_device(with_a_bug, "write();\n    __syncwarp();", "write();", evaluations, 2, sanitizer="thread")
+        run_on_device(with_a_bug, "write();\n    __syncwarp();", "write();", crowd, sanitizer="thread")

@@ -12,7 +12,7 @@ from gpu_psmsbr.kernels.source import kernel_source
 from tests.fleet.cities import KINDS
 from tests.fleet.test_kernels import digests
 from tests.paper.test_cuda import briefly_evolved, evolved
-from tests.search.workload import everything, on_the_cpu, wide_searches
+from tests.search.workload import on_the_cpu, searches, wide_searches
 
 from .device import run_on_device
 from .product import all_kernels
@@ -41,7 +41,7 @@ def interpreted(function, *arguments, program_of=program_of):
 
 def all_workloads(backend):
     return {
-        "one truck": everything(backend, 3000, 60),
+        "one truck": searches(backend, 3000),
         "one truck, wide": wide_searches(backend),
         "pruning": pruned_once(backend),
         "evaluate": evaluated(backend, 20),

@@ -15,7 +15,7 @@ from gpu_psmsbr.search.one_truck.shapes import Shape
 
 from .cities import lopsided
 from .spy import HOT, OPERATORS, spying
-from .workload import everything
+from .workload import searches
 
 CITIES = {
     "symmetric": (random_instance(25, truck_capacity=5, seed=1), Shape(3)),
@@ -148,11 +148,11 @@ def test_a_huge_truck_and_huge_counts_do_not_overflow():
 BOUNDS_CHECKED = """
 import pickle, sys, pytest
 from unittest.mock import patch
-from tests.search.workload import evaluations, everything
+from tests.search.workload import searches
 
-pickle.dump(everything("cpu", 20_000, 200), sys.stdout.buffer)
-with patch("gpu_psmsbr.solving.evaluation.row_words", lambda *_: 1), pytest.raises(IndexError):
-    evaluations("cpu", 1)
+pickle.dump(searches("cpu", 20_000), sys.stdout.buffer)
+with patch("gpu_psmsbr.search.one_truck.search.row_words", lambda *_, **__: 1), pytest.raises(IndexError):
+    searches("cpu", 100)
 """
 
 
@@ -162,4 +162,4 @@ def test_no_index_is_out_of_bounds():
     environment, root = os.environ | {"NUMBA_BOUNDSCHECK": "1"}, Path(__file__).parents[2]
     child = subprocess.run([sys.executable, "-c", BOUNDS_CHECKED], env=environment, cwd=root, capture_output=True)
     assert child.returncode == 0, child.stderr.decode()
-    assert pickle.loads(child.stdout) == everything("cpu", 20_000, 200)
+    assert pickle.loads(child.stdout) == searches("cpu", 20_000)

@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from gpu_psmsbr import evaluate, random_instance, solve
+from gpu_psmsbr import random_instance, solve
 from gpu_psmsbr.search.one_truck.shapes import Shape
 
-from .cities import lopsided, matrix_of, random_routes, with_depot_at_a_station, with_legs_closed
+from .cities import lopsided, with_depot_at_a_station
 from .spy import HOT, spying
 
 _ROWS = [f"{routes}.{field}" for routes in ("population", "elite") for field in ("nodes", "loads", "costs")]
@@ -69,20 +69,6 @@ def wide_searches(backend):
         ),
     }
     return {name: traced(city, backend, steering, generations=2) for name, (city, steering) in cases.items()}
-
-
-def evaluations(backend, rows):
-    few, many = random_instance(6, truck_capacity=9, seed=3), random_instance(30, truck_capacity=60, seed=4)
-    real = with_legs_closed(replace(few, matrix=matrix_of(few) / 7), 0.03)
-    cases = {"whole": (few, np.int32), "real": (real, np.int64), "long rows": (many, np.int64)}
-    return {
-        name: [column.tolist() for column in evaluate(city, random_routes(city, rows, 0).astype(kind), backend=backend)]
-        for name, (city, kind) in cases.items()
-    }
-
-
-def everything(backend, effort, rows):
-    return searches(backend, effort) | evaluations(backend, rows)
 
 
 @cache

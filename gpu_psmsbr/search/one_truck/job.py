@@ -111,7 +111,7 @@ class AnnealParams(NamedTuple):
     regions: int
     pieces: int  # of each region
     copies: int
-    samples: int  # visits of a piece by which its distance from others is judged
+    samples: int  # visits of a piece by which its distance from others is judged; even
     piece_offset: int
     district_offset: int
     longest: int

@@ -23,7 +23,9 @@ def running_totals(nodes: np.ndarray, takes: np.ndarray) -> np.ndarray:
 
 def as_routes(tour: Tour, depot: int, cost: int = 0) -> RouteMatrix:
     nodes, loads = np.r_[depot, tour.nodes, depot], np.cumsum(np.r_[0, tour.takes, 0])
-    return RouteMatrix(nodes.astype(np.int32), loads.astype(np.int32), np.int32([len(nodes)]), np.int64([cost]))
+    return RouteMatrix(
+        nodes.astype(np.int32), loads.astype(np.int32), np.array([len(nodes)], np.int32), np.array([cost], np.int64)
+    )
 
 
 def as_tour(nodes: np.ndarray, loads: np.ndarray) -> Tour:

@@ -25,13 +25,7 @@ _MOST_STOPS_WHOLE = 900  # in a counted run
 _MOST_STOPS_PREEMPTING = 450  # on a longer route preemption breeds visits while it is hot, so it waits for _LATE_PHASE
 _LATE_PHASE = 0.85
 _EXPLORING = 0.7  # the share of cycles that melt the route; the rest warm the elite
-_TOURNAMENTS = 10
-_VISITS_PER_SAMPLE = 4
-_MOST_SAMPLES = 6
-_HOT=.34
-_LEAST_HOT=.2
-_COLD=.04
-_QUENCH=.3
+_TOURNAMENTS = 10  # in a run, for each halving of the routes
 WARM = 0.12  # the hottest for a start that is worth keeping
 
 
@@ -54,7 +48,7 @@ def cooling_of_regions(settled: float) -> Cooling:
 
     The quench is long, since regions keep no record of the best that they pass through.
     """
-    return Cooling(min(max(_HOT * settled**0.2, _LEAST_HOT), 0.42), _COLD, _QUENCH)
+    return Cooling(min(max(0.32 * settled**0.2, 0.17), 0.42), 0.04, 0.3)
 
 
 def default_generations(stops: int, population: int) -> int:
@@ -126,7 +120,7 @@ class OneTruckSchedule:
             regions=shape.regions,
             pieces=shape.pieces,
             copies=shape.copies,
-            samples=min(max(longest // (shape.regions * shape.pieces * _VISITS_PER_SAMPLE), 1), _MOST_SAMPLES),
+            samples=shape.samples(longest),
             piece_offset=0,
             district_offset=0,
             longest=padded_width(longest),
@@ -191,8 +185,8 @@ class OneTruckSchedule:
 
     def _split_effort(self, shape: Shape, longest: int) -> tuple[int, int]:
         """How many rounds a generation has, and each one's effort."""
-        per_round = _WHOLE_ROUTE_EFFORT if shape.pieces == 1 and shape.regions == 1 else 0
-        per_round = max(per_round, _EFFORT_PER_VISIT * longest / shape.regions, _LEAST_ROUND_EFFORT)
+        least = _WHOLE_ROUTE_EFFORT if shape.regions == 1 else _LEAST_ROUND_EFFORT
+        per_round = max(_EFFORT_PER_VISIT * longest / shape.regions, least)
         if self._start.time_limit is None or self._start.generations is not None:
             effort = float(self._counted_effort)
         else:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_psmsbr.cpu_fallback.backend import expect_kernels
 from gpu_psmsbr.model.assemble import Tour, tours_of
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch, blank
@@ -23,7 +24,7 @@ from gpu_psmsbr.search.one_truck.job import (
 )
 from gpu_psmsbr.search.one_truck.routes import as_routes, as_tour, stations_of
 from gpu_psmsbr.search.one_truck.schedule import OneTruckSchedule, default_generations
-from gpu_psmsbr.search.one_truck.tidy import tidied
+from gpu_psmsbr.search.one_truck.tidy import PRUNE, tidied
 
 PARTITION = Kernel("one_truck/partition", "partition", AnnealJob, AnnealParams, light=True)
 ANNEAL = Kernel("one_truck/anneal", "anneal", AnnealJob, AnnealParams)
@@ -46,6 +47,7 @@ class _Allocation(NamedTuple):
 
 class OneTruckSearch:
     def __init__(self, instance: Instance, backend: Backend, start: Start) -> None:
+        expect_kernels(backend, ANNEAL, PRUNE, PARTITION, MERGE, STITCH, KEEP_ELITE)
         self._instance, self._backend, self._seed = instance, backend, start.seed
         self._city = city = build_city(instance, backend.pool)
         self._stations = stations = stations_of(instance, city.original)
@@ -81,7 +83,7 @@ class OneTruckSearch:
         self._allocate(shape)
         regions, districts = shape.routes * shape.regions, shape.routes * shape.districts
         # A district has up to half as many regions again as the mean.
-        district_words = max(2 + shape.samples, 5) * shape.pieces * (3 * shape.regions // (2 * shape.districts) + 2)
+        district_words = max(2 + shape.samples, 9) * shape.pieces * (3 * shape.regions // (2 * shape.districts) + 2)
         sizes = (
             (PARTITION, districts, district_words),
             (ANNEAL, regions * shape.copies, self._row_words(shape.draft_width)),

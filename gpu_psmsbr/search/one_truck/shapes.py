@@ -17,7 +17,7 @@ _NARROWEST_WINDOW = 128  # a region of one piece sees fewer of its neighbours
 _PIECES = 4
 _REGIONS_PER_DISTRICT = 96  # one warp partitions and merges a district, in time that grows with the square of this
 _FEW_ROWS = 64  # up to here, rows that run at once are taken to be cores
-_COPY_SHARE = 0.5
+_COPY_SHARE = 0.5  # copies get at most this power of the rows that each region could have
 
 
 class Shape(NamedTuple):
@@ -33,6 +33,10 @@ class Shape(NamedTuple):
     @property
     def districts(self) -> int:
         return math.ceil(self.regions / _REGIONS_PER_DISTRICT)
+
+    def samples(self, longest: int) -> int:
+        """One in four of a piece's visits, as an even number from 2 to 6."""
+        return 2 * min(max(longest // (8 * self.regions * self.pieces), 1), 3)
 
     def draft_width(self, longest: int) -> int:
         """A first or last piece can be half as long again as the others, and each has a terminal of its own."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpu_psmsbr.cpu_fallback.backend import expect_kernels
 from gpu_psmsbr.model.assemble import Tour, tours_of
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch, blank
@@ -9,7 +10,7 @@ from gpu_psmsbr.search.common.city import build_city
 from gpu_psmsbr.search.common.protocol import Standing, Start
 from gpu_psmsbr.search.one_truck.job import row_words
 from gpu_psmsbr.search.one_truck.routes import as_tour, stations_of
-from gpu_psmsbr.search.one_truck.tidy import tidied
+from gpu_psmsbr.search.one_truck.tidy import PRUNE, tidied
 from gpu_psmsbr.search.paper.first_routes import greedy_population
 from gpu_psmsbr.search.paper.job import CHANCE_BITS, DIGITS, MOST_ADDED, PaperJob, PaperParams
 from gpu_psmsbr.solving.settings import PaperSettings
@@ -27,6 +28,7 @@ class PaperSearch:
     default_generations: int | None = None
 
     def __init__(self, instance: Instance, backend: Backend, start: Start, settings: PaperSettings) -> None:
+        expect_kernels(backend, BREED, PRUNE, LOAD_BEST, CHOOSE_PARENTS)
         self._instance, self._backend, self._start, self._settings = instance, backend, start, settings
         self._city = city = build_city(instance, backend.pool, take_shortcuts=False)
         self._stations = stations_of(instance, city.original)
