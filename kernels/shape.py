@@ -10,7 +10,7 @@ import numpy as np
 from gpu_psmsbr.kernels import structs
 from gpu_psmsbr.search.common.backend import Kernel, Launch
 
-MOST_ROWS_PER_MULTIPROCESSOR = 16  # a row is a block, and GPUs up to the RTX 30 series hold no more blocks
+ROWS_PER_MULTIPROCESSOR = 12  # what the registers of the two anneals allow
 _ROWS_LOST_TO_GLOBAL_SCRATCH = 4  # its 64-bit addresses need more registers
 _RESERVED_PER_BLOCK = 1024  # bytes of shared memory that the driver keeps
 _SHARED_UNIT = 128  # bytes, in which a block's shared memory is counted
@@ -37,7 +37,7 @@ class Gpu(NamedTuple):
 
     @property
     def parallel_rows(self) -> int:
-        return self.multiprocessors * MOST_ROWS_PER_MULTIPROCESSOR
+        return self.multiprocessors * ROWS_PER_MULTIPROCESSOR
 
     def resident_rows(self, kernel: Kernel, scratch_words: int) -> int:
         """How many rows run at once, in a launch that fills the device."""

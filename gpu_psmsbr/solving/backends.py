@@ -9,12 +9,14 @@ from gpu_psmsbr.support.extras import install_command
 BACKENDS = ("auto", "cuda", "cpu")
 
 
-def choose_backend(name: str) -> str:
-    """Either "cuda" or "cpu". Asking for "cuda" never falls back."""
+def choose_backend(name: str, gpu_pays: bool = True) -> str:
+    """Either "cuda" or "cpu". Asking for "cuda" never falls back, and "auto" takes a GPU only if it pays."""
     if name not in BACKENDS:
         raise InputError(f"backend must be one of {', '.join(BACKENDS)}, not {name!r}")
-    if name == "cpu" or (problem := cuda_problem()) is None:
-        return "cpu" if name == "cpu" else "cuda"
+    if name == "cpu" or (name == "auto" and not gpu_pays):
+        return "cpu"
+    if (problem := cuda_problem()) is None:
+        return "cuda"
     if name == "cuda":
         raise BackendError(f'the CUDA back end cannot run: {problem}. The "cpu" back end needs no GPU.')
     return "cpu"

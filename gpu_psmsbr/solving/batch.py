@@ -10,13 +10,16 @@ from gpu_psmsbr.model.instance import Instance, require_instance
 from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.search.common.backend import Backend
 from gpu_psmsbr.search.common.thread_pool import core_count
+from gpu_psmsbr.solving.auto import gpu_pays_for_rows
 from gpu_psmsbr.solving.backends import choose_backend, open_backend
 from gpu_psmsbr.solving.driver import SearchRun, drive
 from gpu_psmsbr.solving.runs import begin_run, finish_run, with_population
 from gpu_psmsbr.solving.settings import PaperSettings, Settings
 from gpu_psmsbr.support.errors import BackendError, InputError
 
-BATCH_POPULATION = 8  # the same on every device, so that a batch gives the same plans anywhere
+BATCH_POPULATION = 8
+_STOPS_PER_ROW = 48  # in narrower regions, the same work gives clearly worse routes
+_MOST_ROWS = 64
 
 Task = tuple[Instance, Settings]
 
@@ -53,9 +56,12 @@ def solve_many(
         threads=threads,
         paper=paper,
     )
-    settings = with_population(settings, BATCH_POPULATION)
-    tasks = [(instance, replace(settings, seed=seed)) for instance, seed in zip(instances, seeds, strict=True)]
-    if choose_backend(backend) == "cpu":
+    tasks = [
+        (instance, with_population(replace(settings, seed=seed), _batch_population(instance)))
+        for instance, seed in zip(instances, seeds, strict=True)
+    ]
+    rows = sum(task.population or 0 for _, task in tasks)
+    if choose_backend(backend, algorithm != "paper" and gpu_pays_for_rows(rows, settings.threads)) == "cpu":
         return _on_cores(tasks, settings.threads)
     plans: list[Plan] = []
     with closing(open_backend("cuda", settings.threads)) as device:
@@ -64,21 +70,29 @@ def solve_many(
     return plans
 
 
+def _batch_population(instance: Instance) -> int:
+    """The same on every device, so that a batch gives the same plans anywhere. A few large cities fill a GPU."""
+    rows = instance.fewest_stops // _STOPS_PER_ROW if instance.is_full_service else 0
+    return min(max(rows, BATCH_POPULATION), _MOST_ROWS)
+
+
 def _one_batch(device: Backend, waiting: Sequence[Task]) -> list[Plan]:
     """Solve as many of the first tasks as fill the device and fit its memory."""
     runs: list[SearchRun] = []
     rows = 0
     for instance, settings in waiting:
+        rows += settings.population or 0
+        if runs and rows > device.parallel_rows:
+            break  # a second wave would double the time of each launch
         try:
             runs.append(begin_run(instance, device, settings))
         except BackendError:
             if not runs:
                 raise
             break
-        rows += settings.population or 0
         # Runs share the clock too: preparing more would eat into the first one's time.
         is_late = settings.time_limit is not None and runs[0].clock() > settings.time_limit / 10
-        if rows >= device.parallel_rows or is_late or not device.has_room():
+        if is_late or not device.has_room():
             break
     drive(device, runs, lambda run: False)
     return [finish_run(task[0], device, task[1], run) for task, run in zip(waiting, runs, strict=False)]

@@ -82,11 +82,13 @@ def finish_run(instance: Instance, backend: Backend, settings: Settings, run: Se
     if violations := check(instance, plan):
         raise RuntimeError(f"the search made an invalid plan, which is a bug in gpu-psmsbr: {violations[0]}")
     seconds = run.clock()
+    makespan = max((route.seconds or 0 for route in plan.routes), default=0)
     return replace(
         plan,
         seconds=seconds,
         history=[*run.history_of("cost"), (seconds, plan.cost)],
         penalty_history=[*run.history_of("penalty"), (seconds, plan.penalty or 0)],
+        makespan_history=[*run.history_of("makespan"), (seconds, makespan)] if instance.minimises_makespan else [],
     )
 
 

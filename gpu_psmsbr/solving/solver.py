@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from gpu_psmsbr.model.instance import Instance, require_instance
 from gpu_psmsbr.model.plan import Plan
-from gpu_psmsbr.solving.backends import open_backend
+from gpu_psmsbr.solving.auto import gpu_pays
+from gpu_psmsbr.solving.backends import choose_backend, open_backend
 from gpu_psmsbr.solving.driver import Progress, SearchRun, drive
 from gpu_psmsbr.solving.runs import begin_run, finish_run, fitting_population, with_population
 from gpu_psmsbr.solving.settings import PaperSettings, Settings
@@ -53,7 +54,7 @@ def solve(
         threads=threads,
         paper=paper,
     )
-    with closing(open_backend(backend, settings.threads)) as device:
+    with closing(open_backend(choose_backend(backend, gpu_pays(instance, settings)), settings.threads)) as device:
         settings = with_population(settings, fitting_population(instance, device, settings))
         run = begin_run(instance, device, settings, initial, hint=hint)
         with deferred_interrupt() as interrupted, _progress_bar(progress) as show:

@@ -17,7 +17,9 @@ from typing import Any
 
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.search.common.thread_pool import core_count
+from gpu_psmsbr.solving.auto import gpu_pays_for_rows
 from gpu_psmsbr.solving.backends import choose_backend
+from gpu_psmsbr.solving.batch import BATCH_POPULATION
 from gpu_psmsbr.sweeps.dispatch import Worker, WorkerLostError
 from gpu_psmsbr.sweeps.runs import Cities, Outcome, SweepRun, solve_runs
 
@@ -28,7 +30,7 @@ _held_cities: dict[int, Instance] = {}  # in a worker process
 
 class LocalPool:
     def __init__(self, backend: str, threads: int | None, runs: int) -> None:
-        backend = choose_backend(backend)
+        backend = choose_backend(backend, gpu_pays_for_rows(runs * BATCH_POPULATION, threads))
         cores = threads or core_count()
         count = min(cores, runs) if backend == "cpu" else 1
         self._processes = [_Process(cores // count) for _ in range(count)] if count > 1 else []

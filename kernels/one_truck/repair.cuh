@@ -162,6 +162,7 @@ INLINE bool try_move_of(Row& row, const Move& mine, int owner) {
 // Finish a move that `try_move` has accepted.
 INLINE void apply_move(Row& row, const Legs& legs, const Move& proposed) {
     Move move = with_new_visits_placed(row, proposed);
+    // one stride: a move has at most four new legs
     write_each(0, joins_of(move), [&](int index) { measure_leg(row, legs, row.joined[2 * index]); });
     measure_reversal_sum(row, legs, reorder(row, move));
     row.effort += ACCEPT_EFFORT + (row.length >> 7);

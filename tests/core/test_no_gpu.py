@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from gpu_psmsbr import BackendError, backends, evaluate, solve, solve_many
+from gpu_psmsbr import BackendError, evaluate, solve, solve_many
+from gpu_psmsbr.solving import backends
 from tests.search.cities import on_a_line
 
 CITY = on_a_line([2, -2], 2)
@@ -26,7 +27,8 @@ def test_without_cupy_the_error_gives_the_install_command(no_cupy, call, argumen
 
 
 def test_auto_takes_the_cpu_and_records_it(no_cupy):
-    assert solve(CITY, generations=1).backend == solve_many([CITY], generations=1)[0].backend == "cpu"
+    many_rows = {"generations": 1, "population": 16, "threads": 1}
+    assert solve(CITY, **many_rows).backend == solve_many([CITY], **many_rows)[0].backend == "cpu"
 
 
 def test_without_a_device_the_command_says_so_and_writes_nothing(tmp_path):

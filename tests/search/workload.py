@@ -53,8 +53,10 @@ def searches(backend, effort):
 def wide_searches(backend):
     """More of each thing than a warp has lanes, and moves that shift long stretches between full stations."""
     large, small = random_instance(420, truck_capacity=8, seed=5), random_instance(24, truck_capacity=4, seed=6)
-    mostly_idle = random_instance(90, seed=7)
-    mostly_idle = replace(mostly_idle, target=np.r_[mostly_idle.target[:40], mostly_idle.bikes[40:]])
+    town = random_instance(300, seed=7)
+    mostly_idle = replace(
+        town, target=np.r_[town.target[:240], town.bikes[240:]]
+    )  # the padding has space for 33 or more
     hot, long_moves = HOT | {"most_effort": 300}, ("ADD", "RELOCATE_LONG", "RELOCATE_LONG", "REVERSE")
     cases = {
         "one district": (large, hot | {"shape": Shape(1, 40, 2), "most_effort": 1000}),

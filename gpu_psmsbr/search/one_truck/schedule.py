@@ -25,7 +25,7 @@ _MOST_STOPS_WHOLE = 900  # in a counted run
 _MOST_STOPS_PREEMPTING = 450  # on a longer route preemption breeds visits while it is hot, so it waits for _LATE_PHASE
 _LATE_PHASE = 0.85
 _EXPLORING = 0.7  # the share of cycles that melt the route; the rest warm the elite
-_TOURNAMENTS = 10  # in a run, for each halving of the routes
+_TOURNAMENTS = 6  # in a run, for each halving of the routes
 WARM = 0.12  # the hottest for a start that is worth keeping
 
 

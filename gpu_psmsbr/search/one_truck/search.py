@@ -8,8 +8,8 @@ from gpu_psmsbr.cpu_fallback.backend import expect_kernels
 from gpu_psmsbr.model.assemble import Tour, tours_of
 from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch, blank
-from gpu_psmsbr.search.common.city import build_city
 from gpu_psmsbr.search.common.protocol import Standing, Start
+from gpu_psmsbr.search.common.resident_city import resident_city
 from gpu_psmsbr.search.one_truck import constants
 from gpu_psmsbr.search.one_truck.first_route import first_route
 from gpu_psmsbr.search.one_truck.job import (
@@ -49,7 +49,8 @@ class OneTruckSearch:
     def __init__(self, instance: Instance, backend: Backend, start: Start) -> None:
         expect_kernels(backend, ANNEAL, PRUNE, PARTITION, MERGE, STITCH, KEEP_ELITE)
         self._instance, self._backend, self._seed = instance, backend, start.seed
-        self._city = city = build_city(instance, backend.pool)
+        self._city, self._legs, self._nearest = resident_city(instance, backend)
+        city = self._city
         self._stations = stations = stations_of(instance, city.original)
         if start.initial is None or not start.initial.routes:
             hinted = [] if start.hint is None else [stop.station for each in start.hint.routes for stop in each.stops]
@@ -66,11 +67,6 @@ class OneTruckSearch:
         self.default_generations: int | None = default_generations(instance.fewest_stops, start.population)
         self.closing_seconds = _CLOSING_SECONDS_PER_STOP * len(path)
         self._cost, self._longest = int(legs.sum()), len(path)
-        # These outlast a job, which is made anew whenever the rows change their shape.
-        self._legs = city.legs._replace(
-            matrix=backend.resident(city.legs.matrix), points=backend.resident(city.legs.points)
-        )
-        self._nearest = backend.resident(city.nearest.ravel())
         self._temperature_scale = self._usual_legs(legs)
         self._first = as_routes(tour, city.depot, self._cost)
         self._job: Any = None
