@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_psmsbr.cpu_fallback.backend import call_on_host
+from gpu_psmsbr.cpu_fallback.backend import call_on_host, expect_kernels
 from gpu_psmsbr.model.assemble import Tour, assemble_plan
 from gpu_psmsbr.model.checker import check
 from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch, blank
@@ -35,6 +35,7 @@ class Chain:
     """`state` is where the chain is, and `best` the best plan that it has passed through or been given."""
 
     def __init__(self, problem: Problem, backend: Backend, start: Start) -> None:
+        expect_kernels(backend, ANNEAL, CHOOSE)
         self._problem, self._backend, self._start = problem, backend, start
         self._call = partial(call_on_host, backend)
         self._random = np.random.RandomState(divmod(start.seed, 2**32))  # NumPy keeps this stream in every release
@@ -105,23 +106,17 @@ class Chain:
     def _prepare_state(self, prices: Prices) -> None:
         problem, state = self._problem, self.state
         if prices.from_best:
-            self.state = self._best = (
-                self._best
-                if (self._best.routes.claims == self._best.takes).all()
-                else settle(problem, self._best.planned, self._call)
-            )
-        elif prices.is_served:
-            # Waste that costs nothing here would hide a station's real take from the other groups.
-            handled = np.diff(state.loads, prepend=0) * state.routes.is_visit
-            self.state = state._replace(routes=state.routes._replace(claims=handled))
-        elif prices.recall < np.inf:
-            is_hopeless = state.work > (1 + _HOPELESS_SHARE) * problem.trucks.most_work + prices.recall
-            if is_hopeless.any():
-                trucks = [
-                    NO_VISITS if is_hopeless[truck] and not problem.least_visits[visits[0]].any() else visits
-                    for truck, visits in enumerate(state.routes.by_truck())
-                ]
-                self.state = settle(problem, joined(problem, trucks), self._call)
+            is_settled = (self._best.routes.claims == self._best.takes).all()
+            state = self._best = self._best if is_settled else settle(problem, self._best.planned, self._call)
+        elif (is_hopeless := state.work > (1 + _HOPELESS_SHARE) * problem.trucks.most_work + prices.recall).any():
+            trucks = [
+                NO_VISITS if is_hopeless[truck] and not problem.least_visits[visits[0]].any() else visits
+                for truck, visits in enumerate(state.routes.by_truck())
+            ]
+            state = settle(problem, joined(problem, trucks), self._call)
+        # Wasted claims would hide a station's real take from the other groups, and keep its bikes from them.
+        handled = np.diff(state.loads, prepend=0) * state.routes.is_visit
+        self.state = state._replace(routes=state.routes._replace(claims=handled))
 
     def _terms(self, prices: Prices) -> Terms:
         problem = self._problem

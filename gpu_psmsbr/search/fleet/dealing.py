@@ -52,7 +52,9 @@ def deal(problem: Problem, chain: Outcome, rows: int, random: np.random.RandomSt
     pieces = _cut(chain, trucks, longest, random)
     owner = _owners(problem, chain, pieces, rows, random, call)
     count, fewest = len(pieces.first), -(-len(pieces.first) // MOST_PIECES)
-    groups = max(fewest + fewest % 2 * (fewest > 1), min(rows, (count + size // 2) // size), 1)
+    groups = max(
+        fewest + fewest % 2 * (fewest > 1), min(rows, max((count + size // 2) // size, min(count // 2, _FEW_ROWS))), 1
+    )
     order, sizes = np.arange(count), [count]
     if groups > 1 and not is_whole:
         order, sizes = _grouped(_contacts(problem, chain, pieces, owner, random), groups, random)

@@ -7,6 +7,7 @@ from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.search.fleet.routes import NO_VISITS, Visits
 
 _MOST_PAIRS = 10_000  # of a truck and a route; in a larger fleet each truck keeps its own
+_FAVOUR = 0.1  # the share by which a sign that a truck has been following a route adds to its worth
 
 
 def hinted_routes(problem: Problem, hint: Plan) -> list[Visits]:
@@ -26,7 +27,7 @@ def hinted_routes(problem: Problem, hint: Plan) -> list[Visits]:
     chosen: dict[int, Visits] = {}
     taken = set()
     # A route goes to the truck that can make most of it, and to its own if that does about as well.
-    for truck, route in sorted(pairs, key=lambda pair: -joins[pair][0] / most[pair[1]] - 0.1 * (pair[0] == pair[1])):
+    for truck, route in sorted(pairs, key=lambda pair: -joins[pair][0] / most[pair[1]] - _FAVOUR * (pair[0] == pair[1])):
         if truck not in chosen and route not in taken:
             first = joins[truck, route][1]
             chosen[truck] = routes[route][0][first:], routes[route][1][first:]
@@ -51,12 +52,15 @@ def _times(problem: Problem, truck: int, sites: np.ndarray, takes: np.ndarray) -
 def _best_join(problem: Problem, truck: int, sites: np.ndarray, takes: np.ndarray) -> tuple[float, int]:
     """The bikes that the rest of the route would handle within the shift, and the visit to begin with for the most.
 
-    Visits that have been made take time and handle little, so they thin out any rest that includes them.
+    Visits that have been made take time and handle little, so they thin out any rest that includes them. A truck
+    that stands at one of the route's stops, above all with the load planned there, has most likely just made it.
     """
     useful = _still_useful(problem, sites, takes)
     approach, arrivals, stays, home = _times(problem, truck, sites, useful)
     seconds = np.clip(approach + arrivals[-1] - arrivals + stays[-1] + home[-1], 1e-9, 1e18)
     bikes = np.cumsum(abs(useful)[::-1])[::-1] * np.minimum(problem.trucks.most_work[truck] / seconds, 1)
+    is_next = np.r_[False, sites[:-1] == problem.trucks.start[truck]]
+    bikes *= 1 + _FAVOUR * is_next * (1 + (np.cumsum(takes) - takes == problem.trucks.load[truck]))
     return float(bikes.max()), int(bikes.argmax())
 
 

@@ -11,7 +11,7 @@ from gpu_psmsbr.search.common.city import NEIGHBOURS
 from gpu_psmsbr.search.fleet.job import DEPOT_STATION, NEAR_STATIONS, Travel
 
 _CANDIDATES = 256  # for the next stop, beyond the neighbours
-_LISTS_CONSULTED = 6
+_LISTS_CONSULTED = 3
 
 
 @entry
