@@ -36,9 +36,7 @@ def spare_trucks(args: argparse.Namespace) -> None:
 
 
 def weighing_by_need(args: argparse.Namespace) -> None:
-    print(
-        "| Washington, 2 trucks for 6 h | Empty or full before | After, mean | Worst |\n| --- | --: | --: | --: |"
-    )
+    print("| Washington, 2 trucks for 6 h | Empty or full before | After, mean | Worst |\n| --- | --: | --: | --: |")
     for title, by_need in (("Every bike alike", None), ("Weighed by need", True)):
         fleet = {"truck_capacity": 20, "trucks": 2, "shift_seconds": 6 * 3600, **TIMES}
         city = read(args.data / "gbfs" / "washington", weigh_by_need=by_need, **fleet)

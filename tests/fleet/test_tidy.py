@@ -50,3 +50,11 @@ def test_needed_storage_is_cut_to_what_is_needed():
     slow[3, 1] = 1
     stops = [(1, 3), (2, -1), (3, 1), (1, -3)]
     assert tidy([3, 0, 1], [3, 1, 0], stops, matrix=slow, bike_seconds=1) == [[(1, 1), (2, -1), (3, 1), (1, -1)]]
+
+
+def test_the_handling_that_a_shift_leaves_goes_to_the_bikes_that_gain_most():
+    """Time for three bikes: the first two at station 3 gain 5 and 3, and the first at station 2 gains 2."""
+    curves = [None, [4, 2, 1, *[1] * 7], [9, 4, 1, *[0] * 7]]
+    stops = [(1, 3), (2, -2), (3, -1)]
+    settings = {"penalty": curves, "speed_kmh": 3.6, "bike_seconds": 1, "shift_seconds": 13}
+    assert tidy([4, 0, 0], [0, 2, 2], stops, **settings) == [[(1, 3), (2, -1), (3, -2)]]

@@ -27,7 +27,8 @@ def hinted_routes(problem: Problem, hint: Plan) -> list[Visits]:
     chosen: dict[int, Visits] = {}
     taken = set()
     # A route goes to the truck that can make most of it, and to its own if that does about as well.
-    for truck, route in sorted(pairs, key=lambda pair: -joins[pair][0] / most[pair[1]] - _FAVOUR * (pair[0] == pair[1])):
+    pairs.sort(key=lambda pair: -joins[pair][0] / most[pair[1]] - _FAVOUR * (pair[0] == pair[1]))
+    for truck, route in pairs:
         if truck not in chosen and route not in taken:
             first = joins[truck, route][1]
             chosen[truck] = routes[route][0][first:], routes[route][1][first:]
