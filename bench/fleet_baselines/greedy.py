@@ -8,7 +8,7 @@ from gpu_psmsbr import Instance
 from gpu_psmsbr.model.assemble import Tour
 
 
-class Truck(NamedTuple):
+class TruckState(NamedTuple):
     at: int
     load: int
     seconds: float
@@ -21,14 +21,14 @@ def greedy_tours(instance: Instance) -> list[Tour]:
 
 
 def _shift(instance: Instance, surplus: np.ndarray) -> Tour:
-    truck = Truck(0, 0, 0)
+    truck = TruckState(0, 0, 0)
     stops: list[tuple[int, int]] = []
     way_home: list[tuple[int, int]] = []
     while True:
         takes = surplus.clip(-truck.load, instance.truck_capacity - truck.load)
         seconds = _visit_seconds(instance, truck, takes)
         for node in np.argsort(-abs(takes) / seconds, kind="stable")[: np.count_nonzero(takes)].tolist():
-            moved = Truck(node, truck.load + takes[node], truck.seconds + seconds[node])
+            moved = TruckState(node, truck.load + takes[node], truck.seconds + seconds[node])
             surplus[node] -= takes[node]
             if (unloading := _way_home(instance, moved, surplus.copy())) is not None:
                 stops.append((node, takes[node]))
@@ -41,7 +41,7 @@ def _shift(instance: Instance, surplus: np.ndarray) -> Tour:
             return Tour(*np.array(stops + way_home, np.int64).reshape(-1, 2).T)
 
 
-def _way_home(instance: Instance, truck: Truck, surplus: np.ndarray) -> list[tuple[int, int]] | None:
+def _way_home(instance: Instance, truck: TruckState, surplus: np.ndarray) -> list[tuple[int, int]] | None:
     """The drop-offs that empty the truck, by the same rule; None if they overrun the shift."""
     stops = []
     shift = instance.shift_seconds or np.inf
@@ -55,10 +55,10 @@ def _way_home(instance: Instance, truck: Truck, surplus: np.ndarray) -> list[tup
             break
         stops.append((node, takes[node]))
         surplus[node] -= takes[node]
-        truck = Truck(node, truck.load + takes[node], truck.seconds + seconds[node])
+        truck = TruckState(node, truck.load + takes[node], truck.seconds + seconds[node])
     return None
 
 
-def _visit_seconds(instance: Instance, truck: Truck, takes: np.ndarray) -> np.ndarray:
+def _visit_seconds(instance: Instance, truck: TruckState, takes: np.ndarray) -> np.ndarray:
     driving = instance.travel_seconds(truck.at, np.arange(len(takes)))
     return np.maximum(driving + instance.stop_seconds + instance.bike_seconds * abs(takes), 1e-9)

@@ -37,7 +37,7 @@ from gpu_psmsbr.search.fleet.job import (
 @inline
 def fill_row(job: FleetJob, group: int, row: FleetRow) -> None:
     for station in range(row.stations):
-        row.picked[station] = row.dropped[station] = row.visits[station] = row.latest[station] = 0
+        row.loaded[station] = row.unloaded[station] = row.visits[station] = row.latest[station] = 0
     for piece in range(row.pieces):
         record = span(job.records, (job.first_piece[group] + piece) * record_words(job), record_words(job))
         start, length = piece * row.width, record[RECORD_LENGTH]
@@ -49,8 +49,8 @@ def fill_row(job: FleetJob, group: int, row: FleetRow) -> None:
         row.length[piece], row.overtime[piece] = length, record[RECORD_OVERTIME]
         row.node[start], row.load[start] = station_field(row, row.station[start], NODE), row.claim[start]
         row.time[start] = row.waste[start] = row.loss[start] = 0
-        if job.travel.has_turns:
-            row.turn_cost[start] = row.turn_time[start] = 0
+        if job.travel.is_asymmetric:
+            row.back_cost[start] = row.back_time[start] = 0
         sum_piece(job, row, start + 1, 1)
 
 

@@ -1,7 +1,7 @@
 """Making a move. It rewrites only the one or two pieces that it touches, from their first splice on."""
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline, outline
-from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, Segment, Splice, cut, growth, position_in, stretch
+from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, FleetSplice, Segment, cut, growth, position_in, stretch
 from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, book_visit, end_of, index_visit, piece_of
 from gpu_psmsbr.cpu_fallback.fleet.rules import reloads, stocks_hold
 from gpu_psmsbr.cpu_fallback.fleet.sums import sum_piece
@@ -14,7 +14,7 @@ def side_of(move: FleetMove, side: int, sides: int) -> FleetMove:
     if sides == 1:
         return move
     splice = move.other if side else move.one
-    return FleetMove(splice, cut(splice.stop, 0))
+    return FleetMove(splice, cut(splice.past, 0))
 
 
 @inline
@@ -32,9 +32,9 @@ def draft_side(row: FleetRow, part: FleetMove, side: int) -> None:
     """Write down what a piece will hold from its first splice on."""
     one, other = part
     at = draft_segment(row, side * row.width, one.segment)
-    at = draft_segment(row, at, stretch(one.stop, other.first, 0))
+    at = draft_segment(row, at, stretch(one.past, other.first, 0))
     at = draft_segment(row, at, other.segment)
-    draft_segment(row, at, stretch(other.stop, end_of(row, piece_of(row, one.first)) + 1, 0))
+    draft_segment(row, at, stretch(other.past, end_of(row, piece_of(row, one.first)) + 1, 0))
 
 
 @inline
@@ -50,9 +50,9 @@ def swap_draft(row: FleetRow, part: FleetMove, side: int, direction: int) -> Non
 
 
 @inline
-def book_splice(row: FleetRow, splice: Splice, direction: int) -> None:
+def book_splice(row: FleetRow, splice: FleetSplice, direction: int) -> None:
     """Bring the stations' totals up to date with an edit, while its old visit is in the row."""
-    if splice.stop > splice.first:
+    if splice.past > splice.first:
         book_visit(row, row.station[splice.first], row.claim[splice.first], -direction)
     if splice.segment.station >= 0:
         book_visit(row, splice.segment.station, splice.segment.claim, direction)

@@ -22,37 +22,37 @@ class Segment(NamedTuple):
     claim: int
 
 
-class Splice(NamedTuple):
-    """`segment` replaces the positions from `first` to before `stop`. There is no splice if `first` is negative."""
+class FleetSplice(NamedTuple):
+    """`segment` replaces the positions from `first` to before `past`. There is no splice if `first` is negative."""
 
     first: int
-    stop: int
+    past: int
     segment: Segment
 
 
 class FleetMove(NamedTuple):
-    one: Splice
-    other: Splice
+    one: FleetSplice
+    other: FleetSplice
 
 
 @inline
-def stretch(first: int, stop: int, backwards: int) -> Segment:
-    return Segment(np.int64(first), stop - first, np.int64(backwards), np.int64(-1), np.int64(0))  # type: ignore[arg-type]
+def stretch(first: int, past: int, backwards: int) -> Segment:
+    return Segment(np.int64(first), past - first, np.int64(backwards), np.int64(-1), np.int64(0))  # type: ignore[arg-type]
 
 
 @inline
-def visit(first: int, replaced: int, station: int, claim: int) -> Splice:
+def visit(first: int, replaced: int, station: int, claim: int) -> FleetSplice:
     new = Segment(np.int64(0), np.int64(1), np.int64(0), np.int64(station), np.int64(claim))  # type: ignore[arg-type]
-    return Splice(first, first + replaced, new)
+    return FleetSplice(first, first + replaced, new)
 
 
 @inline
-def cut(first: int, count: int) -> Splice:
-    return Splice(first + 0, first + count, stretch(first, first, 0))
+def cut(first: int, count: int) -> FleetSplice:
+    return FleetSplice(first + 0, first + count, stretch(first, first, 0))
 
 
 @inline
-def no_splice() -> Splice:
+def no_splice() -> FleetSplice:
     return cut(-1, 0)
 
 
@@ -62,8 +62,8 @@ def no_move() -> FleetMove:
 
 
 @inline
-def growth(splice: Splice) -> int:
-    return splice.segment.size - (splice.stop - splice.first)
+def growth(splice: FleetSplice) -> int:
+    return splice.segment.size - (splice.past - splice.first)
 
 
 @inline
@@ -72,9 +72,9 @@ def position_in(segment: Segment, index: int) -> int:
 
 
 @inline
-def is_within(row: FleetRow, piece: int, first: int, stop: int) -> bool:
-    """Whether the positions from `first` to before `stop` lie between the piece's ends."""
-    return piece * row.width < first and stop <= end_of(row, piece)
+def is_within(row: FleetRow, piece: int, first: int, past: int) -> bool:
+    """Whether the positions from `first` to before `past` lie between the piece's ends."""
+    return piece * row.width < first and past <= end_of(row, piece)
 
 
 @inline
@@ -87,11 +87,11 @@ def in_order(row: FleetRow, move: FleetMove) -> FleetMove:
     if one.first < 0:
         return no_move()
     if other.first < 0:
-        other = cut(one.stop, 0)
-    if other.first < one.first or (other.first == one.first and other.stop < one.stop):
+        other = cut(one.past, 0)
+    if other.first < one.first or (other.first == one.first and other.past < one.past):
         one, other = other, one
     piece, other_piece = piece_of(row, one.first), piece_of(row, other.first)
     longest = max(row.length[piece] + growth(one), row.length[other_piece] + growth(other))
     if piece == other_piece:
         longest = row.length[piece] + growth(one) + growth(other)
-    return FleetMove(one, other) if one.stop <= other.first and longest <= row.width else no_move()
+    return FleetMove(one, other) if one.past <= other.first and longest <= row.width else no_move()

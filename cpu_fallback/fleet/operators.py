@@ -6,7 +6,7 @@ from gpu_psmsbr.cpu_fallback.common.jit import inline
 from gpu_psmsbr.cpu_fallback.common.randomness import below, draw, field
 from gpu_psmsbr.cpu_fallback.fleet.moves import (
     FleetMove,
-    Splice,
+    FleetSplice,
     cut,
     in_order,
     is_within,
@@ -23,8 +23,8 @@ from gpu_psmsbr.search.fleet.job import (
     INSERT,
     INSERT_PAIR,
     LEAST_VISITS,
-    MOST_DROPPED,
-    MOST_PICKED,
+    MOST_LOADED,
+    MOST_UNLOADED,
     NEAR_STATIONS,
     OFFER,
     PREEMPT,
@@ -117,11 +117,13 @@ def reverse(row: FleetRow, dice: Dice, aim: int) -> FleetMove:
     end = end_of(row, piece)
     if piece != dice.piece:
         tail = min(aim + dice.side, end)
-        return FleetMove(Splice(gap, dice.end, stretch(tail, end, 0)), Splice(tail, end, stretch(gap, dice.end, 0)))
-    first, stop = min(gap, aim + 1 - dice.side), max(gap, aim + 1 - dice.side)
-    if stop > end or stop - first < 2:
+        return FleetMove(
+            FleetSplice(gap, dice.end, stretch(tail, end, 0)), FleetSplice(tail, end, stretch(gap, dice.end, 0))
+        )
+    first, past = min(gap, aim + 1 - dice.side), max(gap, aim + 1 - dice.side)
+    if past > end or past - first < 2:
         return no_move()
-    return FleetMove(Splice(first, stop, stretch(first, stop, 1)), no_splice())
+    return FleetMove(FleetSplice(first, past, stretch(first, past, 1)), no_splice())
 
 
 @inline
@@ -148,13 +150,13 @@ def exchange(row: FleetRow, dice: Dice, kind: int, aim: int) -> FleetMove:
     if sent == 0 and first <= own <= first + brought and (not backwards or brought == 1):  # nothing would change
         return no_move()
     return FleetMove(
-        Splice(own, own + sent, stretch(first, first + brought, backwards)),
-        Splice(first, first + brought, stretch(own, own + sent, 0)),
+        FleetSplice(own, own + sent, stretch(first, first + brought, backwards)),
+        FleetSplice(first, first + brought, stretch(own, own + sent, 0)),
     )
 
 
 @inline
-def reclaimed(row: FleetRow, position: int, change: int) -> Splice:
+def reclaimed(row: FleetRow, position: int, change: int) -> FleetSplice:
     """A visit with its claim changed. It goes if nothing is left, unless its station must be visited."""
     station, capacity = row.station[position], piece_field(row, piece_of(row, position), TRUCK_CAPACITY)
     claim = clamped(row.claim[position] + change, -capacity, capacity)
@@ -166,11 +168,11 @@ def reclaimed(row: FleetRow, position: int, change: int) -> Splice:
 @inline
 def unclaimed(row: FleetRow, station: int, dice: Dice, prefers_pickup: bool) -> int:
     """What a new visit could claim, negative to unload. A bold step goes beyond what is likely to pay."""
-    picked, dropped = row.picked[station], row.dropped[station]
-    pickups = station_field(row, station, MOST_PICKED if dice.is_bold else OFFER) - picked
-    dropoffs = station_field(row, station, MOST_DROPPED if dice.is_bold else DEMAND) - dropped
+    loaded, unloaded = row.loaded[station], row.unloaded[station]
+    pickups = station_field(row, station, MOST_LOADED if dice.is_bold else OFFER) - loaded
+    dropoffs = station_field(row, station, MOST_UNLOADED if dice.is_bold else DEMAND) - unloaded
     if station != DEPOT_STATION:
-        pickups, dropoffs = 0 if dropped else pickups, 0 if picked else dropoffs
+        pickups, dropoffs = 0 if unloaded else pickups, 0 if loaded else dropoffs
     return pickups if pickups > 0 and (prefers_pickup or dropoffs <= 0) else -max(dropoffs, 0)
 
 

@@ -1,9 +1,14 @@
-"""What a move would change. Driving takes constant time; the load is followed only until it is as it was."""
+"""What a move would change. Driving takes constant time; the load is followed only until it is as it was.
+
+A visit's claim is the most that it may handle, and its waste the part that the truck's load does not allow. Loss is
+the penalty that waste adds. A mismatch is a bike too many or too few at a piece's end, and counts as waste. An edit is
+a move that changes claims. `lead` is the piece at which a truck's overtime is kept.
+"""
 
 from typing import NamedTuple
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline
-from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, Segment, Splice, no_splice, position_in, stretch
+from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, FleetSplice, Segment, no_splice, position_in, stretch
 from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, piece_field, piece_of, station_field
 from gpu_psmsbr.cpu_fallback.fleet.rules import is_allowed
 from gpu_psmsbr.cpu_fallback.fleet.sums import (
@@ -52,29 +57,29 @@ def node_in(row: FleetRow, segment: Segment, index: int, if_empty: int) -> int:
 
 
 @inline
-def cost_but_new_legs(travel: Travel, row: FleetRow, splice: Splice, is_joined: bool) -> int:
+def cost_before_joining(travel: Travel, row: FleetRow, splice: FleetSplice, is_joined: bool) -> int:
     """A splice that `is_joined` ends where the next one begins, which then accounts for the leg between them.
 
-    The legs inside a carried segment are all driven again, so they count only by what turning them adds.
+    The legs inside a carried segment are all driven again, so they count only by what reversing them adds.
     """
-    first, stop, segment = splice
-    cost = -(row.leg[first] if stop > first else 0) - (0 if is_joined else row.leg[stop])
-    if travel.has_turns and segment.backwards:
-        cost += row.turn_cost[segment.first + segment.size - 1] - row.turn_cost[segment.first]
+    first, past, segment = splice
+    cost = -(row.leg[first] if past > first else 0) - (0 if is_joined else row.leg[past])
+    if travel.is_asymmetric and segment.backwards:
+        cost += row.back_cost[segment.first + segment.size - 1] - row.back_cost[segment.first]
     return cost
 
 
 @inline
-def time_but_new_legs(travel: Travel, row: FleetRow, splice: Splice, is_joined: bool) -> int:
-    first, stop, segment = splice
-    until = row.time[stop - 1] if is_joined else row.time[stop] - stay_ticks(travel, row.claim[stop])
+def time_before_joining(travel: Travel, row: FleetRow, splice: FleetSplice, is_joined: bool) -> int:
+    first, past, segment = splice
+    until = row.time[past - 1] if is_joined else row.time[past] - stay_ticks(travel, row.claim[past])
     time, last = row.time[first - 1] - until, segment.first + segment.size - 1
     if segment.station >= 0:
         return time + stay_ticks(travel, segment.claim)
     if segment.size:
         time += row.time[last] - row.time[segment.first] + stay_ticks(travel, row.claim[segment.first])
-    if travel.has_turns and segment.backwards:
-        time += row.turn_time[last] - row.turn_time[segment.first]
+    if travel.is_asymmetric and segment.backwards:
+        time += row.back_time[last] - row.back_time[segment.first]
     return time
 
 
@@ -82,38 +87,38 @@ def time_but_new_legs(travel: Travel, row: FleetRow, splice: Splice, is_joined: 
 def driving_change(travel: Travel, row: FleetRow, move: FleetMove) -> Price:
     """Cost and time, as if every claim were handled in full. There are at most four new legs, from a to b."""
     one, other = move
-    is_joined = one.stop == other.first
+    is_joined = one.past == other.first
     a1, b1 = row.node[one.first - 1], node_in(row, one.segment, 0, NOWHERE)
-    a2, b2 = node_in(row, one.segment, one.segment.size - 1, a1), NOWHERE if is_joined else row.node[one.stop]
+    a2, b2 = node_in(row, one.segment, one.segment.size - 1, a1), NOWHERE if is_joined else row.node[one.past]
     a3, b3 = a2 if is_joined else row.node[other.first - 1], node_in(row, other.segment, 0, NOWHERE)
-    a4, b4 = node_in(row, other.segment, other.segment.size - 1, a3), row.node[other.stop]
+    a4, b4 = node_in(row, other.segment, other.segment.size - 1, a3), row.node[other.past]
     leg1, leg2 = drive_cost(travel, a1, b1), drive_cost(travel, a2, b2)
     leg3, leg4 = drive_cost(travel, a3, b3), drive_cost(travel, a4, b4)
-    cost = cost_but_new_legs(travel, row, one, is_joined) + cost_but_new_legs(travel, row, other, False)
-    time, other_time = time_but_new_legs(travel, row, one, is_joined), time_but_new_legs(travel, row, other, False)
+    cost = cost_before_joining(travel, row, one, is_joined) + cost_before_joining(travel, row, other, False)
+    time, other_time = time_before_joining(travel, row, one, is_joined), time_before_joining(travel, row, other, False)
     time += drive_ticks(travel, a1, b1, leg1) + drive_ticks(travel, a2, b2, leg2)
     other_time += drive_ticks(travel, a3, b3, leg3) + drive_ticks(travel, a4, b4, leg4)
     return Price(0, 0, cost + leg1 + leg2 + leg3 + leg4, time, other_time)
 
 
 @inline
-def take_change(row: FleetRow, splice: Splice, station: int) -> int:
+def take_change(row: FleetRow, splice: FleetSplice, station: int) -> int:
     added = splice.segment.claim if splice.segment.station == station else 0
-    is_removed = splice.stop > splice.first and row.station[splice.first] == station
+    is_removed = splice.past > splice.first and row.station[splice.first] == station
     return added - (row.claim[splice.first] if is_removed else 0)
 
 
 @inline
-def claims_change(job: FleetJob, row: FleetRow, splice: Splice, earlier: Splice) -> int:
+def claims_change(job: FleetJob, row: FleetRow, splice: FleetSplice, earlier: FleetSplice) -> int:
     """What an edit's splice adds to the penalty with all claims handled, once the `earlier` splice is made."""
     change, station, claim = 0, splice.segment.station, splice.segment.claim
-    if splice.stop > splice.first:
+    if splice.past > splice.first:
         old_station = row.station[splice.first]
-        take = row.picked[old_station] - row.dropped[old_station] + take_change(row, earlier, old_station)
+        take = row.loaded[old_station] - row.unloaded[old_station] + take_change(row, earlier, old_station)
         change = penalty_change(job, row, old_station, take, take + take_change(row, splice, old_station))
         station = -1 if station == old_station else station
     if station >= 0:
-        take = row.picked[station] - row.dropped[station] + take_change(row, earlier, station)
+        take = row.loaded[station] - row.unloaded[station] + take_change(row, earlier, station)
         change += penalty_change(job, row, station, take, take + claim)
     return change
 
@@ -151,20 +156,21 @@ def with_waste(job: FleetJob, row: FleetRow, move: FleetMove, price: Price) -> P
             cargo = Cargo(row.load[before], row.waste[before] - row.waste[end], row.loss[before] - row.loss[end])
         goes_on = side == 0 and is_shared
         cargo = carry(job, row, cargo, splice.segment, capacity)
-        cargo = carry(job, row, cargo, stretch(splice.stop, move.other.first if goes_on else end, 0), capacity)
+        cargo = carry(job, row, cargo, stretch(splice.past, move.other.first if goes_on else end, 0), capacity)
         if not goes_on:
             mismatch = end_mismatch(row, piece, cargo.load)
             penalty += cargo.loss + mismatch * job.mismatch_price
+            # A bike too many was never loaded, and one too few starves a later drop-off: either saves one handling.
             unhandled = job.travel.bike_ticks * (cargo.waste + mismatch)
             time, other_time = (time, other_time - unhandled) if side else (time - unhandled, other_time)
     return Price(0, penalty, cost, time, other_time)
 
 
 @inline
-def energy_of(row: FleetRow, params: FleetRound, price: Price, truck: int, other_truck: int) -> int:
+def energy_of(row: FleetRow, params: FleetRound, price: Price, lead: int, other_lead: int) -> int:
     _, penalty, cost, time, other_time = price
-    late, other_late = row.overtime[truck], row.overtime[other_truck]
-    if truck == other_truck:
+    late, other_late = row.overtime[lead], row.overtime[other_lead]
+    if lead == other_lead:
         overtime = max(late + time + other_time, 0) - max(late, 0)
     else:
         overtime = max(late + time, 0) - max(late, 0) + max(other_late + other_time, 0) - max(other_late, 0)
@@ -180,19 +186,20 @@ def price_move(job: FleetJob, row: FleetRow, params: FleetRound, move: FleetMove
     if one.first < 0:
         return refusal
     piece, other_piece = piece_of(row, one.first), piece_of(row, other.first)
-    truck, other_truck = piece_field(row, piece, LEAD), piece_field(row, other_piece, LEAD)
+    lead, other_lead = piece_field(row, piece, LEAD), piece_field(row, other_piece, LEAD)
     _, _, cost, time, other_time = driving_change(job.travel, row, move)
-    given_up = claims_change(job, row, one, no_splice()) + claims_change(job, row, other, one) if edits else 0
-    price = Price(0, given_up, cost, time, other_time)
+    from_claims = claims_change(job, row, one, no_splice()) + claims_change(job, row, other, one) if edits else 0
+    price = Price(0, from_claims, cost, time, other_time)
+    # A heuristic screen, before the load is followed: few moves save more loss than they are hoped to.
     wasted = row.waste[end_of(row, piece)] + (row.waste[end_of(row, other_piece)] if other_piece != piece else 0)
-    hoped = min(wasted * job.mismatch_price, params.hoped_loss + max(given_up, 0))
-    if energy_of(row, params, price, truck, other_truck) - hoped * params.hope_weight > limit:
+    hoped = min(wasted * job.mismatch_price, params.hoped_loss + max(from_claims, 0))
+    if energy_of(row, params, price, lead, other_lead) - hoped * params.hope_weight > limit:
         return refusal
 
     price = with_waste(job, row, move, price)
-    energy = energy_of(row, params, price, truck, other_truck)
-    # A chain that must come back to full service may waste bikes for a while, but gives up no claim that it needs.
-    if energy > limit or (params.keep == KEEP_LAST_SERVED and given_up > 0 and price.penalty > 0):
+    energy = energy_of(row, params, price, lead, other_lead)
+    # A row that must get back to the least penalty may waste bikes for a while, but gives up no claim that it needs.
+    if energy > limit or (params.keep == KEEP_LAST_SERVED and from_claims > 0 and price.penalty > 0):
         return refusal
     if edits and not is_allowed(job, row, move):
         return refusal

@@ -10,8 +10,8 @@ class FleetRow(NamedTuple):
     """By position: `leg` is the cost of arriving, and `load` the load on leaving.
 
     `time`, `waste` and `loss` are sums from the piece's start up to leaving the position; `time` is as if every claim
-    were handled in full. `turn_cost` and `turn_time` sum what driving each leg backwards would add.
-    By station: `picked` and `dropped` sum the claims of each sign, and `latest` points at one of the `visits`.
+    were handled in full. `back_cost` and `back_time` sum what driving each leg backwards would add.
+    By station: `loaded` and `unloaded` sum the claims of each sign, and `latest` points at one of the `visits`.
     """
 
     pieces: int
@@ -23,8 +23,8 @@ class FleetRow(NamedTuple):
     near: Ints
     time: Ints
     loss: Ints
-    turn_cost: Ints
-    turn_time: Ints
+    back_cost: Ints
+    back_time: Ints
     overtime: Ints
     station: Ints
     claim: Ints
@@ -34,8 +34,8 @@ class FleetRow(NamedTuple):
     waste: Ints
     draft: Ints
     length: Ints
-    picked: Ints
-    dropped: Ints
+    loaded: Ints
+    unloaded: Ints
     visits: Ints
     latest: Ints
 
@@ -45,8 +45,8 @@ def open_row(job: FleetJob, group: int, scratch: Ints) -> FleetRow:
     piece, station, width = job.first_piece[group], job.first_station[group], job.width
     pieces, stations = job.first_piece[group + 1] - piece, job.first_station[group + 1] - station
     positions = pieces * width
-    turns = positions * job.travel.has_turns
-    by_position = 4 * positions + 4 * turns + 2 * pieces
+    backs = positions * job.travel.is_asymmetric
+    by_position = 4 * positions + 4 * backs + 2 * pieces
     by_station = by_position + 6 * positions + 4 * width + pieces
     return FleetRow(
         pieces,
@@ -58,9 +58,9 @@ def open_row(job: FleetJob, group: int, scratch: Ints) -> FleetRow:
         span(job.near, station * NEAR_STATIONS, stations * NEAR_STATIONS),
         long_span(scratch, 0, positions),
         long_span(scratch, 2 * positions, positions),
-        long_span(scratch, 4 * positions, turns),
-        long_span(scratch, 4 * positions + 2 * turns, turns),
-        long_span(scratch, 4 * positions + 4 * turns, pieces),
+        long_span(scratch, 4 * positions, backs),
+        long_span(scratch, 4 * positions + 2 * backs, backs),
+        long_span(scratch, 4 * positions + 4 * backs, pieces),
         span(scratch, by_position, positions),
         span(scratch, by_position + positions, positions),
         span(scratch, by_position + 2 * positions, positions),
@@ -122,6 +122,6 @@ def visit_to(row: FleetRow, station: int) -> int:
 @inline
 def book_visit(row: FleetRow, station: int, claim: int, direction: int) -> None:
     """Add a visit to its station's totals, or take it off with `direction` -1."""
-    row.picked[station] += direction * max(claim, 0)
-    row.dropped[station] += direction * max(-claim, 0)
+    row.loaded[station] += direction * max(claim, 0)
+    row.unloaded[station] += direction * max(-claim, 0)
     row.visits[station] += direction

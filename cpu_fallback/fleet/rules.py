@@ -7,7 +7,7 @@ has the whole plan allows that. The depot may always be both, while each total s
 from typing import NamedTuple
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline
-from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, Splice
+from gpu_psmsbr.cpu_fallback.fleet.moves import FleetMove, FleetSplice
 from gpu_psmsbr.cpu_fallback.fleet.row import FleetRow, end_of, piece_field, station_field
 from gpu_psmsbr.search.fleet.job import (
     BIKES,
@@ -16,8 +16,8 @@ from gpu_psmsbr.search.fleet.job import (
     ENTERS_DEPOT,
     LEAST_VISITS,
     LEAVES_DEPOT,
-    MOST_DROPPED,
-    MOST_PICKED,
+    MOST_LOADED,
+    MOST_UNLOADED,
     MOST_VISITS,
     FleetJob,
 )
@@ -26,8 +26,8 @@ from gpu_psmsbr.search.fleet.job import (
 class Usage(NamedTuple):
     """A station's totals."""
 
-    picked: int
-    dropped: int
+    loaded: int
+    unloaded: int
     visits: int
 
 
@@ -37,28 +37,28 @@ def edited_station(row: FleetRow, move: FleetMove, index: int) -> int:
     splice = move.other if index >> 1 else move.one
     if index & 1:
         return splice.segment.station
-    return row.station[splice.first] if splice.stop > splice.first else -1
+    return row.station[splice.first] if splice.past > splice.first else -1
 
 
 @inline
-def usage_after(row: FleetRow, usage: Usage, splice: Splice, station: int) -> Usage:
-    picked, dropped, visits = usage
-    if splice.stop > splice.first and row.station[splice.first] == station:
+def usage_after(row: FleetRow, usage: Usage, splice: FleetSplice, station: int) -> Usage:
+    loaded, unloaded, visits = usage
+    if splice.past > splice.first and row.station[splice.first] == station:
         claim = row.claim[splice.first]
-        picked, dropped, visits = picked - max(claim, 0), dropped - max(-claim, 0), visits - 1
+        loaded, unloaded, visits = loaded - max(claim, 0), unloaded - max(-claim, 0), visits - 1
     if splice.segment.station == station:
         claim = splice.segment.claim
-        picked, dropped, visits = picked + max(claim, 0), dropped + max(-claim, 0), visits + 1
-    return Usage(picked, dropped, visits)
+        loaded, unloaded, visits = loaded + max(claim, 0), unloaded + max(-claim, 0), visits + 1
+    return Usage(loaded, unloaded, visits)
 
 
 @inline
-def is_preemptive(row: FleetRow, station: int, picked: int, dropped: int) -> bool:
-    if picked == 0 or dropped == 0:
+def is_preemptive(row: FleetRow, station: int, loaded: int, unloaded: int) -> bool:
+    if loaded == 0 or unloaded == 0:
         return False
     if station != DEPOT_STATION:
         return True
-    return picked > station_field(row, station, MOST_PICKED) or dropped > station_field(row, station, MOST_DROPPED)
+    return loaded > station_field(row, station, MOST_LOADED) or unloaded > station_field(row, station, MOST_UNLOADED)
 
 
 @inline
@@ -68,14 +68,14 @@ def is_allowed(job: FleetJob, row: FleetRow, move: FleetMove) -> bool:
         station = edited_station(row, move, index)
         if station < 0:
             continue
-        usage = Usage(row.picked[station], row.dropped[station], row.visits[station])
-        picked, dropped, visits = usage_after(row, usage_after(row, usage, move.one, station), move.other, station)
+        usage = Usage(row.loaded[station], row.unloaded[station], row.visits[station])
+        loaded, unloaded, visits = usage_after(row, usage_after(row, usage, move.one, station), move.other, station)
         if not station_field(row, station, LEAST_VISITS) <= visits <= station_field(row, station, MOST_VISITS):
             return False
-        take = picked - dropped
-        if not -station_field(row, station, MOST_DROPPED) <= take <= station_field(row, station, MOST_PICKED):
+        take = loaded - unloaded
+        if not -station_field(row, station, MOST_UNLOADED) <= take <= station_field(row, station, MOST_LOADED):
             return False
-        if not job.may_preempt and is_preemptive(row, station, picked, dropped):
+        if not job.may_preempt and is_preemptive(row, station, loaded, unloaded):
             return False
     return True
 
@@ -103,7 +103,7 @@ def stock_holds(row: FleetRow, station: int) -> bool:
 @inline
 def stocks_hold(row: FleetRow) -> bool:
     for station in range(row.stations):
-        if is_preemptive(row, station, row.picked[station], row.dropped[station]) and not stock_holds(row, station):
+        if is_preemptive(row, station, row.loaded[station], row.unloaded[station]) and not stock_holds(row, station):
             return False
     return True
 

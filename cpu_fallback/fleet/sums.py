@@ -85,7 +85,7 @@ def sum_piece(job: FleetJob, row: FleetRow, first: int, stamp: int) -> None:
         row.loss[position] = row.loss[before] + loss
         if position < end:
             index_visit(row, position, stamp)
-            if travel.has_turns:
+            if travel.is_asymmetric:
                 back = drive_cost(travel, node, origin)
-                row.turn_cost[position] = row.turn_cost[before] + back - cost
-                row.turn_time[position] = row.turn_time[before] + drive_ticks(travel, node, origin, back) - ticks
+                row.back_cost[position] = row.back_cost[before] + back - cost
+                row.back_time[position] = row.back_time[before] + drive_ticks(travel, node, origin, back) - ticks

@@ -8,7 +8,7 @@
 
 INLINE void fill_row(const FleetJob& job, int group, const FleetRow& row) {
     write_each(0, row.stations, [&](int station) {
-        row.picked[station] = row.dropped[station] = row.visits[station] = row.latest[station] = 0;
+        row.loaded[station] = row.unloaded[station] = row.visits[station] = row.latest[station] = 0;
     });
     for (int piece = 0; piece < row.pieces; ++piece) {
         const long long* record = job.records + (long long)(job.first_piece[group] + piece) * record_words(job);
@@ -25,7 +25,7 @@ INLINE void fill_row(const FleetJob& job, int group, const FleetRow& row) {
             row.node[start] = station_field(row, row.station[start], NODE);
             row.load[start] = row.claim[start];
             row.time[start] = row.loss[start] = row.waste[start] = 0;
-            if (job.travel.has_turns) row.turn_cost[start] = row.turn_time[start] = 0;
+            if (job.travel.is_asymmetric) row.back_cost[start] = row.back_time[start] = 0;
         });
         sum_piece(job, row, start + 1, 1);
     }

@@ -5,20 +5,20 @@
 // The part of `move` in the first or second piece that it touches.
 INLINE FleetMove side_of(FleetMove move, int side, int sides) {
     if (sides == 1) return move;
-    Splice splice = side ? move.other : move.one;
-    return {splice, cut(splice.stop, 0)};
+    FleetSplice splice = side ? move.other : move.one;
+    return {splice, cut(splice.past, 0)};
 }
 
 // Write down what a piece will hold from its first splice on, as (station, claim) pairs. That is four segments in a
 // row, and each lane finds the one that its index falls in.
 INLINE void draft_side(const FleetRow& row, FleetMove part, int side) {
-    Splice one = part.one, other = part.other;
-    int between = one.segment.size, second = between + other.first - one.stop, tail = second + other.segment.size;
-    write_each(0, tail + end_of(row, piece_of(row, one.first)) + 1 - other.stop, [&](int index) {
+    FleetSplice one = part.one, other = part.other;
+    int between = one.segment.size, second = between + other.first - one.past, tail = second + other.segment.size;
+    write_each(0, tail + end_of(row, piece_of(row, one.first)) + 1 - other.past, [&](int index) {
         Segment segment = index < between  ? one.segment
-                          : index < second ? stretch(one.stop, other.first, 0)
+                          : index < second ? stretch(one.past, other.first, 0)
                           : index < tail   ? other.segment
-                                           : stretch(other.stop, other.stop, 0);
+                                           : stretch(other.past, other.past, 0);
         int skipped = index < between ? 0 : index < second ? between : index < tail ? second : tail;
         int position = position_in(segment, index - skipped), at = 2 * (side * row.width + index);
         row.draft[at] = segment.station < 0 ? row.station[position] : segment.station;
@@ -42,8 +42,8 @@ INLINE void swap_draft(const FleetRow& row, FleetMove part, int side, int direct
 }
 
 // Bring the stations' totals up to date with an edit, while its old visit is in the row.
-INLINE void book_splice(const FleetRow& row, Splice splice, int direction) {
-    if (splice.stop > splice.first) book_visit(row, row.station[splice.first], row.claim[splice.first], -direction);
+INLINE void book_splice(const FleetRow& row, FleetSplice splice, int direction) {
+    if (splice.past > splice.first) book_visit(row, row.station[splice.first], row.claim[splice.first], -direction);
     if (splice.segment.station >= 0) book_visit(row, splice.segment.station, splice.segment.claim, direction);
 }
 

@@ -56,9 +56,9 @@ INLINE FleetMove reverse(const FleetRow& row, Dice dice, int aim) {
         int tail = min(aim + dice.side, end);
         return {{gap, dice.end, stretch(tail, end, 0)}, {tail, end, stretch(gap, dice.end, 0)}};
     }
-    int first = min(gap, aim + 1 - dice.side), stop = max(gap, aim + 1 - dice.side);
-    if (stop > end || stop - first < 2) return no_move();
-    return {{first, stop, stretch(first, stop, 1)}, no_splice()};
+    int first = min(gap, aim + 1 - dice.side), past = max(gap, aim + 1 - dice.side);
+    if (past > end || past - first < 2) return no_move();
+    return {{first, past, stretch(first, past, 1)}, no_splice()};
 }
 
 // Or-opt and CROSS exchange: bring visits from `aim` to the gap, and perhaps send some back.
@@ -87,7 +87,7 @@ INLINE FleetMove exchange(const FleetRow& row, Dice dice, int kind, int aim) {
 }
 
 // A visit with its claim changed. It goes if nothing is left, unless its station must be visited.
-INLINE Splice reclaimed(const FleetRow& row, int position, int change) {
+INLINE FleetSplice reclaimed(const FleetRow& row, int position, int change) {
     int station = row.station[position], capacity = piece_field(row, piece_of(row, position), TRUCK_CAPACITY);
     int claim = clamped(row.claim[position] + change, -capacity, capacity);
     if (claim == 0 && row.visits[station] > station_field(row, station, LEAST_VISITS)) return cut(position, 1);
@@ -96,12 +96,12 @@ INLINE Splice reclaimed(const FleetRow& row, int position, int change) {
 
 // What a new visit could claim, negative to unload. A bold step goes beyond what is likely to pay.
 INLINE int unclaimed(const FleetRow& row, int station, Dice dice, bool prefers_pickup) {
-    int picked = row.picked[station], dropped = row.dropped[station];
-    int pickups = station_field(row, station, dice.is_bold ? MOST_PICKED : OFFER) - picked;
-    int dropoffs = station_field(row, station, dice.is_bold ? MOST_DROPPED : DEMAND) - dropped;
+    int loaded = row.loaded[station], unloaded = row.unloaded[station];
+    int pickups = station_field(row, station, dice.is_bold ? MOST_LOADED : OFFER) - loaded;
+    int dropoffs = station_field(row, station, dice.is_bold ? MOST_UNLOADED : DEMAND) - unloaded;
     if (station != DEPOT_STATION) {
-        pickups = dropped ? 0 : pickups;
-        dropoffs = picked ? 0 : dropoffs;
+        pickups = unloaded ? 0 : pickups;
+        dropoffs = loaded ? 0 : dropoffs;
     }
     return pickups > 0 && (prefers_pickup || dropoffs <= 0) ? pickups : -max(dropoffs, 0);
 }
@@ -127,7 +127,7 @@ INLINE FleetMove insert(const FleetJob& job, const FleetRow& row, Dice dice, int
         most = any_amount(dice, min(most, abs(free)));
     int claim = clamped(free, -most, most);
     if (claim == 0) return no_move();
-    Splice one = visit(gap, replaced, station, claim);
+    FleetSplice one = visit(gap, replaced, station, claim);
     if (kind == INSERT) return {one, no_splice()};
     if (kind == INSERT_PAIR) {
         int later = gap + replaced + (dice.other_way < 2 ? dice.offset : 0);
@@ -156,7 +156,7 @@ INLINE FleetMove reclaim(const FleetRow& row, Dice dice) {
     int change = any_amount(dice, piece_field(row, dice.piece, TRUCK_CAPACITY) >> dice.offset) * (2 * dice.side - 1);
     if (dice.way == 0) change = -wasted;
     else if (dice.way == 1) change = unclaimed(row, station, dice, claim > 0);
-    Splice one = reclaimed(row, position, change);
+    FleetSplice one = reclaimed(row, position, change);
     change = one.segment.claim - claim;
     if (change == 0) return no_move();
     int partner = dice.way != 1 ? visit_to(row, station) : -1;

@@ -4,24 +4,24 @@
 
 // By position: `leg` is the cost of arriving, and `load` the load on leaving.
 // `time`, `waste` and `loss` are sums from the piece's start up to leaving the position; `time` is as if every claim
-// were handled in full. `turn_cost` and `turn_time` sum what driving each leg backwards would add.
-// By station: `picked` and `dropped` sum the claims of each sign, and `latest` points at one of the `visits`.
+// were handled in full. `back_cost` and `back_time` sum what driving each leg backwards would add.
+// By station: `loaded` and `unloaded` sum the claims of each sign, and `latest` points at one of the `visits`.
 struct FleetRow {
     int pieces, stations, width;
     unsigned inverse_width;
     const long long* piece_table;
     const int* station_table;
     const short* near;
-    long long *time, *loss, *turn_cost, *turn_time, *overtime;
-    int *station, *claim, *node, *leg, *load, *waste, *draft, *length, *picked, *dropped, *visits, *latest;
+    long long *time, *loss, *back_cost, *back_time, *overtime;
+    int *station, *claim, *node, *leg, *load, *waste, *draft, *length, *loaded, *unloaded, *visits, *latest;
 };
 
 INLINE FleetRow open_row(const FleetJob& job, int group, int* scratch) {
     int piece = job.first_piece[group], station = job.first_station[group], width = job.width;
     int pieces = job.first_piece[group + 1] - piece, stations = job.first_station[group + 1] - station;
-    int positions = pieces * width, turns = positions * job.travel.has_turns;
+    int positions = pieces * width, backs = positions * job.travel.is_asymmetric;
     long long* longs = (long long*)scratch;
-    int* by_position = scratch + 4 * positions + 4 * turns + 2 * pieces;
+    int* by_position = scratch + 4 * positions + 4 * backs + 2 * pieces;
     int* by_station = by_position + 6 * positions + 4 * width + pieces;
     return {
         pieces,
@@ -34,8 +34,8 @@ INLINE FleetRow open_row(const FleetJob& job, int group, int* scratch) {
         longs,
         longs + positions,
         longs + 2 * positions,
-        longs + 2 * positions + turns,
-        longs + 2 * positions + 2 * turns,
+        longs + 2 * positions + backs,
+        longs + 2 * positions + 2 * backs,
         by_position,
         by_position + positions,
         by_position + 2 * positions,
@@ -84,7 +84,7 @@ INLINE int visit_to(const FleetRow& row, int station) {
 
 // Add a visit to its station's totals, or take it off with `direction` -1.
 INLINE void book_visit(const FleetRow& row, int station, int claim, int direction) {
-    atomicAdd(row.picked + station, direction * max(claim, 0));
-    atomicAdd(row.dropped + station, direction * max(-claim, 0));
+    atomicAdd(row.loaded + station, direction * max(claim, 0));
+    atomicAdd(row.unloaded + station, direction * max(-claim, 0));
     atomicAdd(row.visits + station, direction);
 }

@@ -5,33 +5,33 @@
 
 // A station's totals.
 struct Usage {
-    int picked, dropped, visits;
+    int loaded, unloaded, visits;
 };
 
 // Up to `stocks_hold`, each lane may ask for its own.
 // For `index` from 0 to 3, the stations that the two splices of an edit take out and put in; or -1.
 INLINE int edited_station(const FleetRow& row, FleetMove move, int index) {
-    Splice splice = index >> 1 ? move.other : move.one;
+    FleetSplice splice = index >> 1 ? move.other : move.one;
     if (index & 1) return splice.segment.station;
-    return splice.stop > splice.first ? row.station[splice.first] : -1;
+    return splice.past > splice.first ? row.station[splice.first] : -1;
 }
 
-INLINE Usage usage_after(const FleetRow& row, Usage usage, Splice splice, int station) {
-    if (splice.stop > splice.first && row.station[splice.first] == station) {
+INLINE Usage usage_after(const FleetRow& row, Usage usage, FleetSplice splice, int station) {
+    if (splice.past > splice.first && row.station[splice.first] == station) {
         int claim = row.claim[splice.first];
-        usage = {usage.picked - max(claim, 0), usage.dropped - max(-claim, 0), usage.visits - 1};
+        usage = {usage.loaded - max(claim, 0), usage.unloaded - max(-claim, 0), usage.visits - 1};
     }
     if (splice.segment.station == station) {
         int claim = splice.segment.claim;
-        usage = {usage.picked + max(claim, 0), usage.dropped + max(-claim, 0), usage.visits + 1};
+        usage = {usage.loaded + max(claim, 0), usage.unloaded + max(-claim, 0), usage.visits + 1};
     }
     return usage;
 }
 
-INLINE bool is_preemptive(const FleetRow& row, int station, int picked, int dropped) {
-    if (picked == 0 || dropped == 0) return false;
+INLINE bool is_preemptive(const FleetRow& row, int station, int loaded, int unloaded) {
+    if (loaded == 0 || unloaded == 0) return false;
     if (station != DEPOT_STATION) return true;
-    return picked > station_field(row, station, MOST_PICKED) || dropped > station_field(row, station, MOST_DROPPED);
+    return loaded > station_field(row, station, MOST_LOADED) || unloaded > station_field(row, station, MOST_UNLOADED);
 }
 
 // Whether an edit keeps every station within its limits.
@@ -40,13 +40,13 @@ INLINE bool is_allowed(const FleetJob& job, const FleetRow& row, FleetMove move)
         int station = edited_station(row, move, index);
         if (station < 0) continue;
         int least = station_field(row, station, LEAST_VISITS), most = station_field(row, station, MOST_VISITS);
-        int lowest = -station_field(row, station, MOST_DROPPED), highest = station_field(row, station, MOST_PICKED);
-        Usage usage = {row.picked[station], row.dropped[station], row.visits[station]};
+        int lowest = -station_field(row, station, MOST_UNLOADED), highest = station_field(row, station, MOST_LOADED);
+        Usage usage = {row.loaded[station], row.unloaded[station], row.visits[station]};
         usage = usage_after(row, usage, move.one, station);
-        auto [picked, dropped, visits] = usage_after(row, usage, move.other, station);
+        auto [loaded, unloaded, visits] = usage_after(row, usage, move.other, station);
         if (visits < least || visits > most) return false;
-        if (picked - dropped < lowest || picked - dropped > highest) return false;
-        if (!job.may_preempt && is_preemptive(row, station, picked, dropped)) return false;
+        if (loaded - unloaded < lowest || loaded - unloaded > highest) return false;
+        if (!job.may_preempt && is_preemptive(row, station, loaded, unloaded)) return false;
     }
     return true;
 }
@@ -75,17 +75,17 @@ INLINE bool stock_holds(const FleetRow& row, int station) {
 INLINE bool stocks_hold(const FleetRow& row) {
     bool fails = false;
     for (int station = lane(); station < row.stations; station += LANES)
-        fails |= is_preemptive(row, station, row.picked[station], row.dropped[station]) && !stock_holds(row, station);
+        fails |= is_preemptive(row, station, row.loaded[station], row.unloaded[station]) && !stock_holds(row, station);
     return !vote(fails);
 }
 
 // Whether the piece stops at the depot other than on setting out from it, or on ending there.
 INLINE bool reloads(const FleetRow& row, int piece) {
     int first = piece * row.width + 1 + piece_field(row, piece, LEAVES_DEPOT);
-    int stop = end_of(row, piece) - piece_field(row, piece, ENTERS_DEPOT);
+    int past = end_of(row, piece) - piece_field(row, piece, ENTERS_DEPOT);
     bool found = false;
 #pragma unroll 1
-    for (int position = first + lane(); position < stop; position += LANES)
+    for (int position = first + lane(); position < past; position += LANES)
         found |= row.station[position] == DEPOT_STATION;
     return vote(found);
 }

@@ -71,14 +71,14 @@ INLINE void sum_piece(const FleetJob& job, const FleetRow& row, int first, int s
         int handled = load - (lane() ? arriving : row.load[before]);
         int mismatch = position == end ? end_mismatch(row, piece, load) : 0;
         long long loss = visit_loss(job, row, station, claim, handled) + mismatch * job.mismatch_price;
-        long long ticks = drive_ticks(travel, origin, node, cost), turn_cost = 0, turn_time = 0;
+        long long ticks = drive_ticks(travel, origin, node, cost), back_cost = 0, back_time = 0;
         long long time = row.time[before] + running_sum(ticks + stay_ticks(travel, claim));
         int waste = row.waste[before] + running_sum(abs(claim - handled) + mismatch);
         loss = row.loss[before] + running_sum(loss);
-        if (travel.has_turns) {
+        if (travel.is_asymmetric) {
             int back_to = position < end ? origin : NOWHERE, back = drive_cost(travel, node, back_to);
-            turn_cost = row.turn_cost[before] + running_sum((long long)back - cost);
-            turn_time = row.turn_time[before] + running_sum(drive_ticks(travel, node, back_to, back) - ticks);
+            back_cost = row.back_cost[before] + running_sum((long long)back - cost);
+            back_time = row.back_time[before] + running_sum(drive_ticks(travel, node, back_to, back) - ticks);
         }
         write_together([&] {
             if (first + lane() > end) return;
@@ -90,9 +90,9 @@ INLINE void sum_piece(const FleetJob& job, const FleetRow& row, int first, int s
             row.loss[position] = loss;
             if (position == end) return;
             index_visit(row, position, stamp);
-            if (travel.has_turns) {
-                row.turn_cost[position] = turn_cost;
-                row.turn_time[position] = turn_time;
+            if (travel.is_asymmetric) {
+                row.back_cost[position] = back_cost;
+                row.back_time[position] = back_time;
             }
         });
     }

@@ -24,9 +24,9 @@ def test_the_best_ranges_hold_just_the_takes_with_the_least_penalty(seed):
     instance = tiny_mixed(seed)
     market, found = Market(instance), list(endings(instance))
     least = min(penalty for _, penalty in found)
-    (lowest, highest), (most_picked, most_dropped) = market.best_ranges(), market.limits()
+    (lowest, highest), (most_loaded, most_unloaded) = market.best_ranges(), market.limits()
     best = [takes.tolist() for takes, penalty in found if penalty < least + 1e-9]
     assert market.best_takes().tolist() in best
     for takes, _ in found:
-        if ((-most_dropped <= takes) & (takes <= most_picked)).all():
+        if ((-most_unloaded <= takes) & (takes <= most_loaded)).all():
             assert ((lowest <= takes) & (takes <= highest)).all() == (takes.tolist() in best)

@@ -4,7 +4,7 @@ from contextlib import closing
 from typing import Any, NamedTuple
 
 from gpu_psmsbr.search.common.protocol import Start
-from gpu_psmsbr.search.fleet.chain import Chain
+from gpu_psmsbr.search.fleet.chain import FleetChain
 from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.solving.backends import open_backend
 
@@ -25,7 +25,7 @@ def traced(instance, backend, *, generations, population, steps):
     found = []
     with closing(open_backend(backend, None)) as device:
         problem = Problem(instance, device.pool)
-        chain = Chain(problem, device, Start(2**40 + 1, population))
+        chain = FleetChain(problem, device, Start(2**40 + 1, population))
         for generation in range(generations):
             spent = 0.99 * generation / (generations - 1)
             anneal, choose, *_ = chain.launches(spent, spent)

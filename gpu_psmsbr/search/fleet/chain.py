@@ -18,7 +18,7 @@ from gpu_psmsbr.search.fleet.job import RANK_FIELDS, RECORD_VISITS, FleetJob, Fl
 from gpu_psmsbr.search.fleet.pacing import FleetPace
 from gpu_psmsbr.search.fleet.packing import Packing, Terms
 from gpu_psmsbr.search.fleet.problem import Problem
-from gpu_psmsbr.search.fleet.routes import NO_VISITS, Outcome, as_tours, from_tours, joined, settle, site_totals
+from gpu_psmsbr.search.fleet.routes import NO_VISITS, FleetOutcome, as_tours, from_tours, joined, settle, site_totals
 from gpu_psmsbr.search.fleet.schedule import FleetSchedule, Prices
 
 ANNEAL = Kernel("fleet/anneal", "anneal_fleet", FleetJob, FleetRound)
@@ -31,7 +31,7 @@ _MOST_ROUNDS = 8
 _HOPELESS_SHARE = 0.05  # of a shift
 
 
-class Chain:
+class FleetChain:
     """`state` is where the chain is, and `best` the best plan that it has passed through or been given."""
 
     def __init__(self, problem: Problem, backend: Backend, start: Start) -> None:
@@ -41,7 +41,9 @@ class Chain:
         self._random = np.random.RandomState(divmod(start.seed, 2**32))  # NumPy keeps this stream in every release
         self.pace = FleetPace(start)
         self._generation = self._rounds = 0
-        self._given: Outcome | None = None
+        self.state: FleetOutcome
+        self._best: FleetOutcome
+        self._given: FleetOutcome | None = None
         self._pending: tuple[Packing, Any] | None = None
         self._offers: dict[int, tuple[np.ndarray, ...]] = {}
         legs, clock = (
@@ -54,7 +56,7 @@ class Chain:
         self._restart(first_routes(problem, hinted, problem.duty, self._random, self._call), is_warm=is_warm)
 
     @property
-    def best(self) -> Outcome:
+    def best(self) -> FleetOutcome:
         return self._given if self._given is not None and self._given.score < self._best.score else self._best
 
     def adopt(self, tours: Sequence[Tour], *, is_valid: bool, duty: np.ndarray | None = None) -> None:
@@ -99,7 +101,7 @@ class Chain:
             if self.state.score <= self._best.score and self._stocks_hold(self.state):
                 self._best = self.state
 
-    def _restart(self, first: Outcome, *, is_warm: bool) -> None:
+    def _restart(self, first: FleetOutcome, *, is_warm: bool) -> None:
         self.state = self._best = first
         self._schedule = FleetSchedule(self._problem, first, self._random, is_warm=is_warm)
 
@@ -121,7 +123,7 @@ class Chain:
     def _terms(self, prices: Prices) -> Terms:
         problem = self._problem
         if prices.is_served:
-            return Terms(problem.served, problem.served.most_picked, problem.served.most_dropped, prices.deadline)
+            return Terms(problem.served, problem.served.most_loaded, problem.served.most_unloaded, prices.deadline)
         # In a few steps only, so that they are seldom worked out afresh.
         step = problem.market.volume // 32 + 1
         level = self._schedule.worthwhile_volume(prices) // step + 1 if len(problem.market.gains) > 1 else 33
@@ -134,7 +136,7 @@ class Chain:
         """And a row's scratch words."""
         problem, start = self._problem, self._start
         pieces, stations = (int(np.diff(first).max()) for first in (dealt.first_piece, packing.first_station))
-        words = scratch_words(pieces, packing.width, stations, problem.travel.has_turns)
+        words = scratch_words(pieces, packing.width, stations, problem.travel.is_asymmetric)
         kept_words, rows = pieces * (RECORD_VISITS + 2 * packing.width), start.population
         if start.may_use_fewer_rows and start.time_limit is not None and start.generations is None:
             rows = min(rows, self._backend.resident_rows(ANNEAL, words))
@@ -161,7 +163,7 @@ class Chain:
         )
         return job, words
 
-    def _stocks_hold(self, outcome: Outcome) -> bool:
+    def _stocks_hold(self, outcome: FleetOutcome) -> bool:
         """The kernels check preemption as claimed. Where cutting down the takes has changed it, it is checked again."""
         problem, (sites, claims, _) = self._problem, outcome.routes
         if not problem.is_small:

@@ -9,7 +9,7 @@ from gpu_psmsbr.search.common.city import NEIGHBOURS
 from gpu_psmsbr.search.fleet.job import MOST_PIECES
 from gpu_psmsbr.search.fleet.loops import spread_owners
 from gpu_psmsbr.search.fleet.problem import Problem
-from gpu_psmsbr.search.fleet.routes import Call, Outcome
+from gpu_psmsbr.search.fleet.routes import Call, FleetOutcome
 
 # Short pieces give more rows work of their own; long ones let visits move far along a route. So generations vary.
 _SHORTEST_CUT = 12
@@ -43,7 +43,7 @@ class Deal(NamedTuple):
     is_whole: bool
 
 
-def deal(problem: Problem, chain: Outcome, rows: int, random: np.random.RandomState, call: Call) -> Deal:
+def deal(problem: Problem, chain: FleetOutcome, rows: int, random: np.random.RandomState, call: Call) -> Deal:
     trucks, lengths = _trucks_at_work(problem, chain, random), np.diff(chain.routes.starts)
     is_whole = problem.is_small and len(trucks) <= MOST_PIECES and lengths.max() <= max(_LONGEST_CUTS)
     size = random.choice(_PIECES_PER_GROUP)
@@ -64,7 +64,7 @@ def deal(problem: Problem, chain: Outcome, rows: int, random: np.random.RandomSt
     return Deal(pieces, np.cumsum([0, *sizes], dtype=np.int32), group_of[owner], is_whole)
 
 
-def _trucks_at_work(problem: Problem, chain: Outcome, random: np.random.RandomState) -> np.ndarray:
+def _trucks_at_work(problem: Problem, chain: FleetOutcome, random: np.random.RandomState) -> np.ndarray:
     """Those that have something to do, and a few others: steps spent on many empty routes would be lost."""
     is_busy = (np.diff(chain.routes.starts) > 2) | (chain.stranded + chain.overtime + chain.missing > 0)
     busy = int(is_busy.sum())
@@ -74,7 +74,7 @@ def _trucks_at_work(problem: Problem, chain: Outcome, random: np.random.RandomSt
     return np.flatnonzero(is_busy)
 
 
-def _cut(chain: Outcome, trucks: np.ndarray, longest: int, random: np.random.RandomState) -> PieceBounds:
+def _cut(chain: FleetOutcome, trucks: np.ndarray, longest: int, random: np.random.RandomState) -> PieceBounds:
     """Never at a route's first or last visit, which a depot without reloads needs to be free."""
     pieces, starts = [], chain.routes.starts.tolist()
     for truck, (for_step, for_offset) in zip(
@@ -90,7 +90,7 @@ def _cut(chain: Outcome, trucks: np.ndarray, longest: int, random: np.random.Ran
 
 
 def _owners(
-    problem: Problem, chain: Outcome, pieces: PieceBounds, rows: int, random: np.random.RandomState, call: Call
+    problem: Problem, chain: FleetOutcome, pieces: PieceBounds, rows: int, random: np.random.RandomState, call: Call
 ) -> np.ndarray:
     """By site, a piece that visits it, or else a near one; or -1."""
     routes, count = chain.routes, len(pieces.first)
@@ -110,7 +110,7 @@ def _owners(
 
 
 def _contacts(
-    problem: Problem, chain: Outcome, pieces: PieceBounds, owner: np.ndarray, random: np.random.RandomState
+    problem: Problem, chain: FleetOutcome, pieces: PieceBounds, owner: np.ndarray, random: np.random.RandomState
 ) -> list[list[int]]:
     """For each piece, the owners of some sites near its visits."""
     shares = random.random_sample((len(pieces.first), _CONTACTS))
@@ -127,7 +127,8 @@ def _grouped(contacts: list[list[int]], groups: int, random: np.random.RandomSta
     sizes = []
     for remaining in range(groups, 0, -1):
         sizes.append(len(waiting) // remaining)
-        full, candidates = len(order) + sizes[-1], []
+        full = len(order) + sizes[-1]
+        candidates: list[int] = []
         while len(order) < full:
             piece = candidates.pop(0) if candidates else next(iter(waiting))
             if piece in waiting:

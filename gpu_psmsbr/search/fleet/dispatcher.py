@@ -5,7 +5,7 @@ import numpy as np
 from gpu_psmsbr.search.fleet.job import LONGEST_DRIVE, NOWHERE
 from gpu_psmsbr.search.fleet.loops import Errand, dispatch, follow_loads
 from gpu_psmsbr.search.fleet.problem import FAR_OFF, Problem
-from gpu_psmsbr.search.fleet.routes import Call, Outcome, joined, settle, site_totals
+from gpu_psmsbr.search.fleet.routes import Call, FleetOutcome, joined, settle, site_totals
 
 _TRIAL_STOPS = 20_000  # in all, spent on trying districts for the trucks
 _MOST_TRIALS = 24
@@ -19,37 +19,37 @@ class Dispatcher:
         loads = int(abs(problem.duty).sum() // problem.trucks.capacity.min())
         self._stops = np.empty((min(4 * (loads + len(problem.duty)), 2**22) + 8, 2), np.int64)
 
-    def serve(self, begun: Outcome, takes: np.ndarray, share: float = np.inf) -> Outcome:
+    def serve(self, begun: FleetOutcome, takes: np.ndarray, share: float = np.inf) -> FleetOutcome:
         """Always to the nearest work, until the sites have their `takes` and the trucks their end loads.
 
         All trucks but the last stop loading after `share` seconds.
         """
         return self._extend(begun, takes, self._problem.end_loads, thorough=True, share=share)
 
-    def select(self, begun: Outcome, volume: int) -> Outcome:
+    def select(self, begun: FleetOutcome, volume: int) -> FleetOutcome:
         """Always to the most gain a second, among the lots of the best `volume` bikes."""
         problem = self._problem
         offer, demand = map(problem.by_site, problem.market.offers(volume))
         takes = np.where((offer > 0) & (demand > 0), problem.duty, offer - demand)
         return self._extend(begun, takes, np.zeros_like(problem.end_loads), thorough=False)
 
-    def unload(self, begun: Outcome) -> Outcome:
+    def unload(self, begun: FleetOutcome) -> FleetOutcome:
         """Only the trucks that would end with too many bikes, wherever there are docks."""
         problem = self._problem
         return self._extend(
-            begun, -problem.actual.most_dropped, problem.trucks.most_end_load, thorough=False, gains=False
+            begun, -problem.actual.most_unloaded, problem.trucks.most_end_load, thorough=False, gains=False
         )
 
     def _extend(
         self,
-        begun: Outcome,
+        begun: FleetOutcome,
         takes: np.ndarray,
         end_loads: np.ndarray,
         *,
         thorough: bool,
         share: float = np.inf,
         gains: bool = True,
-    ) -> Outcome:
+    ) -> FleetOutcome:
         problem, trucks, routes = self._problem, self._problem.trucks, begun.planned
         taken, sign = site_totals(problem, routes.sites, routes.claims), np.sign(takes)
         left = np.where(taken * sign < 0, 0, np.maximum((takes - taken) * sign, 0) * sign)

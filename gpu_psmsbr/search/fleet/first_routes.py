@@ -7,20 +7,20 @@ import numpy as np
 from gpu_psmsbr.search.fleet.dispatcher import Dispatcher
 from gpu_psmsbr.search.fleet.job import LONGEST_DRIVE
 from gpu_psmsbr.search.fleet.problem import Problem
-from gpu_psmsbr.search.fleet.routes import NO_VISITS, Call, Outcome, Visits, joined, rounded, settle, site_totals
+from gpu_psmsbr.search.fleet.routes import NO_VISITS, Call, FleetOutcome, Visits, joined, rounded, settle, site_totals
 
 _BALANCING_PASSES = 2
 
 
 def first_routes(
     problem: Problem, given: Sequence[Visits] | None, duty: np.ndarray, random: np.random.RandomState, call: Call
-) -> Outcome:
+) -> FleetOutcome:
     """The best of a few greedy plans. Where nothing stands in the trucks' way, it has the least penalty, as `duty` has.
 
     It makes every required visit. It is valid unless those, or bikes on board, are hard to fit into the shifts.
     """
     dispatcher, given = Dispatcher(problem, random, call), given or [NO_VISITS] * problem.instance.trucks
-    begun = _one_way(problem, given, problem.actual.most_picked, problem.actual.most_dropped, call)
+    begun = _one_way(problem, given, problem.actual.most_loaded, problem.actual.most_unloaded, call)
     dutiful = _one_way(problem, given, duty.clip(0), (-duty).clip(0), call)
     plans = [
         _with_required_visits(problem, plan, call) for plan in _greedy_plans(problem, dispatcher, begun, dutiful, duty)
@@ -32,14 +32,14 @@ def first_routes(
     return min(plans, key=lambda plan: plan.score)
 
 
-def is_served(problem: Problem, outcome: Outcome) -> bool:
+def is_served(problem: Problem, outcome: FleetOutcome) -> bool:
     """Whether the plan is valid, and has the least penalty that any number of trucks could reach."""
     return not outcome.score.violation and rounded(outcome.penalty) <= rounded(problem.least_penalty)
 
 
 def _greedy_plans(
-    problem: Problem, dispatcher: Dispatcher, begun: Outcome, dutiful: Outcome, duty: np.ndarray
-) -> Iterator[Outcome]:
+    problem: Problem, dispatcher: Dispatcher, begun: FleetOutcome, dutiful: FleetOutcome, duty: np.ndarray
+) -> Iterator[FleetOutcome]:
     instance, market = problem.instance, problem.market
     yield begun
     if instance.has_shift or instance.penalty_worth:
@@ -55,14 +55,14 @@ def _greedy_plans(
 
 
 def _one_way(
-    problem: Problem, trucks: Sequence[Visits], most_picked: np.ndarray, most_dropped: np.ndarray, call: Call
-) -> Outcome:
+    problem: Problem, trucks: Sequence[Visits], most_loaded: np.ndarray, most_unloaded: np.ndarray, call: Call
+) -> FleetOutcome:
     """Without preemption, and within the limits: only such claims can be dealt out to groups."""
     routes = joined(problem, trucks)
     taken = site_totals(problem, routes.sites, routes.claims)
     is_depot = np.arange(len(taken)) == problem.depot
-    pickups = np.where(is_depot, most_picked, taken.clip(0, most_picked)).tolist()
-    dropoffs = np.where(is_depot, most_dropped, (-taken).clip(0, most_dropped)).tolist()
+    pickups = np.where(is_depot, most_loaded, taken.clip(0, most_loaded)).tolist()
+    dropoffs = np.where(is_depot, most_unloaded, (-taken).clip(0, most_unloaded)).tolist()
     for position, (site, claim) in enumerate(zip(routes.sites.tolist(), routes.claims.tolist(), strict=True)):
         left = pickups if claim > 0 else dropoffs
         bikes = min(abs(claim), left[site])
@@ -71,7 +71,7 @@ def _one_way(
     return settle(problem, settle(problem, routes, call).planned, call)
 
 
-def _with_required_visits(problem: Problem, outcome: Outcome, call: Call) -> Outcome:
+def _with_required_visits(problem: Problem, outcome: FleetOutcome, call: Call) -> FleetOutcome:
     """Each is inserted where it adds least overtime, and then least time. It handles nothing yet."""
     routes, work, trucks = outcome.planned, outcome.work.copy(), problem.trucks
     lacking = np.flatnonzero(problem.least_visits > site_totals(problem, routes.sites[routes.is_visit]))
@@ -83,7 +83,7 @@ def _with_required_visits(problem: Problem, outcome: Outcome, call: Call) -> Out
         drives = problem.roads.seconds(problem.original[origins], problem.original[destinations])
         return np.minimum(drives, LONGEST_DRIVE / problem.ticks_per_second)
 
-    for site in lacking:
+    for site in lacking.tolist():
         # Gap k lies before position k + 1.
         truck, firsts, lasts = np.repeat(np.arange(len(work)), np.diff(starts))[:-1], starts[:-1], starts[1:] - 2
         onward = seconds(site, sites[1:]) - seconds(sites[:-1], sites[1:])

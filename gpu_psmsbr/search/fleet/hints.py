@@ -14,9 +14,10 @@ def hinted_routes(problem: Problem, hint: Plan) -> list[Visits]:
     """Each truck takes over a route from the stop that suits it best, as far as its shift allows."""
     node_of, site_of = problem.instance.node_of, problem.roads.city.renumbered
     routes = []
-    for route in hint.routes:
-        known = [(site_of[node_of[s.station]], s.pickup - s.dropoff) for s in route.stops if s.station in node_of]
-        routes.append(tuple(np.array(known, np.float64).reshape(-1, 2).T.astype(np.int64)))
+    for old in hint.routes:
+        known = [(site_of[node_of[s.station]], s.pickup - s.dropoff) for s in old.stops if s.station in node_of]
+        sites, takes = np.array(known, np.float64).reshape(-1, 2).T.astype(np.int64)
+        routes.append((sites, takes))
     trucks = range(problem.instance.trucks)
     pairs = [(truck, route) for truck in trucks for route in range(len(routes)) if len(routes[route][0])]
     pairs = pairs if len(pairs) <= _MOST_PAIRS else [(truck, route) for truck, route in pairs if truck == route]
@@ -38,7 +39,7 @@ def hinted_routes(problem: Problem, hint: Plan) -> list[Visits]:
 
 
 def _still_useful(problem: Problem, sites: np.ndarray, takes: np.ndarray) -> np.ndarray:
-    return takes.clip(-problem.actual.most_dropped[sites], problem.actual.most_picked[sites])
+    return takes.clip(-problem.actual.most_unloaded[sites], problem.actual.most_loaded[sites])
 
 
 def _times(problem: Problem, truck: int, sites: np.ndarray, takes: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -70,12 +71,12 @@ def _claimed(problem: Problem, trucks: list[Visits]) -> list[Visits]:
 
     Visits with nothing to do go, and so do those that the rules no longer allow.
     """
-    limits = problem.actual.most_picked.copy(), problem.actual.most_dropped.copy()
+    limits = problem.actual.most_loaded.copy(), problem.actual.most_unloaded.copy()
     taken, visits = np.zeros((2, len(problem.original)), np.int64)
     claims = [np.zeros_like(takes) for _, takes in trucks]
     for is_fallback in (False, True):
         for truck, (sites, takes) in enumerate(trucks):
-            for index in np.flatnonzero(claims[truck] == 0):
+            for index in np.flatnonzero(claims[truck] == 0).tolist():
                 site = sites[index]
                 wish = problem.duty[site] - taken[site] if is_fallback else takes[index]
                 left = limits[int(wish < 0)]

@@ -32,8 +32,8 @@ STATION_FIELDS = 13
     PRIORITY,  # or, if CURVE is negative, this for each bike by which the take is outside those two
     LOWEST_TAKE,
     HIGHEST_TAKE,
-    MOST_PICKED,  # limits on the group's claims to load, and to unload
-    MOST_DROPPED,
+    MOST_LOADED,  # limits on the group's claims to load, and to unload
+    MOST_UNLOADED,
     OFFER,  # how much of each limit is likely to pay, which guides proposals
     DEMAND,
     LEAST_VISITS,
@@ -82,13 +82,13 @@ KEEP_BEST = 2
 class Travel(NamedTuple):
     """A leg's ticks come from `clock` if `has_clock`, else they are its cost times 2 ** (pace_up - pace_down).
 
-    `has_turns` says whether a leg may differ from its reverse, in cost or time.
+    `is_asymmetric` says whether a leg may differ from its reverse, in cost or time.
     """
 
     legs: Legs
     clock: Legs
     has_clock: int
-    has_turns: int
+    is_asymmetric: int
     pace_up: int
     pace_down: int
     stop_ticks: Long
@@ -148,6 +148,6 @@ class FleetRound(NamedTuple):
     least_makespan: Long
 
 
-def scratch_words(pieces: int, width: int, stations: int, has_turns: int) -> int:
+def scratch_words(pieces: int, width: int, stations: int, is_asymmetric: int) -> int:
     """What `open_row` lays out."""
-    return (10 + 4 * has_turns) * pieces * width + 4 * width + 3 * pieces + 4 * stations
+    return (10 + 4 * is_asymmetric) * pieces * width + 4 * width + 3 * pieces + 4 * stations

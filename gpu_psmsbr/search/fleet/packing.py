@@ -12,7 +12,7 @@ from gpu_psmsbr.search.fleet import job
 from gpu_psmsbr.search.fleet.dealing import Deal
 from gpu_psmsbr.search.fleet.loops import list_near
 from gpu_psmsbr.search.fleet.problem import MANY_VISITS, Problem, Valuation
-from gpu_psmsbr.search.fleet.routes import Call, FleetRoutes, Outcome, site_totals
+from gpu_psmsbr.search.fleet.routes import Call, FleetOutcome, FleetRoutes, site_totals
 
 _LEAST_HEADROOM = 8  # positions by which the longest piece can grow in one generation, beside a quarter of it
 
@@ -29,7 +29,7 @@ class Terms(NamedTuple):
 class Packing:
     """The arrays of a `FleetJob`, under their names there."""
 
-    def __init__(self, problem: Problem, chain: Outcome, deal: Deal, terms: Terms, seed: int, call: Call) -> None:
+    def __init__(self, problem: Problem, chain: FleetOutcome, deal: Deal, terms: Terms, seed: int, call: Call) -> None:
         self._problem, self._routes, self._deal, self._terms = problem, chain.routes, deal, terms
         pieces, starts = deal.pieces, chain.routes.starts
         self.groups = len(deal.first_piece) - 1
@@ -96,21 +96,21 @@ class Packing:
         problem, routes, values, sites = self._problem, self._routes, self._terms.valuation, self._members
         is_owner, depots = self._deal.owner[sites] == self._member_group, self.first_station[:-1]
         weights = np.maximum(claims, 0), np.maximum(-claims, 0), None
-        picked, dropped, visits = (np.bincount(member, weight, len(sites)).astype(np.int64) for weight in weights)
-        all_picked = site_totals(problem, routes.sites, np.maximum(routes.claims, 0))[sites]
-        all_dropped = site_totals(problem, routes.sites, np.maximum(-routes.claims, 0))[sites]
+        loaded, unloaded, visits = (np.bincount(member, weight, len(sites)).astype(np.int64) for weight in weights)
+        all_loaded = site_totals(problem, routes.sites, np.maximum(routes.claims, 0))[sites]
+        all_unloaded = site_totals(problem, routes.sites, np.maximum(-routes.claims, 0))[sites]
         other_visits = site_totals(problem, routes.sites[routes.is_visit])[sites] - visits
-        others_take = all_picked - picked - all_dropped + dropped
+        others_take = all_loaded - loaded - all_unloaded + unloaded
 
         table = np.empty((job.STATION_FIELDS, len(sites)), np.int32)
         for most, likely, limit, offer, own, total, is_opposed in zip(
-            (job.MOST_PICKED, job.MOST_DROPPED),
+            (job.MOST_LOADED, job.MOST_UNLOADED),
             (job.OFFER, job.DEMAND),
-            (values.most_picked, values.most_dropped),
+            (values.most_loaded, values.most_unloaded),
             (self._terms.offer, self._terms.demand),
-            (picked, dropped),
-            (all_picked, all_dropped),
-            (all_dropped > dropped, all_picked > picked),
+            (loaded, unloaded),
+            (all_loaded, all_unloaded),
+            (all_unloaded > unloaded, all_loaded > loaded),
             strict=True,
         ):
             spare = limit[sites] - total
@@ -123,19 +123,19 @@ class Packing:
         if values is problem.served and self.groups > 1:
             # Two groups must not both use up the slack of one range.
             is_bound = ~is_owner & ((values.lowest_take > 0) | (values.highest_take < 0))[sites]
-            lowest, highest = (np.where(is_bound, picked - dropped, take) for take in (lowest, highest))
+            lowest, highest = (np.where(is_bound, loaded - unloaded, take) for take in (lowest, highest))
         table[job.NODE], table[job.PRIORITY] = sites, values.priority[sites]
         has_curve = values.curve[sites] >= 0
         table[job.CURVE] = np.where(has_curve, values.curve[sites] - others_take, -1)
-        table[job.LOWEST_TAKE] = np.where(has_curve, -table[job.MOST_DROPPED], lowest)
-        table[job.HIGHEST_TAKE] = np.where(has_curve, table[job.MOST_PICKED], highest)
+        table[job.LOWEST_TAKE] = np.where(has_curve, -table[job.MOST_UNLOADED], lowest)
+        table[job.HIGHEST_TAKE] = np.where(has_curve, table[job.MOST_LOADED], highest)
         table[job.LEAST_VISITS] = np.minimum(problem.least_visits[sites] * is_owner, visits)
         most_visits = problem.most_visits[sites]
         table[job.MOST_VISITS] = np.where(is_owner | (most_visits == MANY_VISITS), most_visits - other_visits, visits)
         table[job.BIKES], table[job.DOCKS] = problem.bikes[sites], problem.docks[sites]
         return table.T
 
-    def _piece_table(self, chain: Outcome) -> tuple[np.ndarray, np.ndarray]:
+    def _piece_table(self, chain: FleetOutcome) -> tuple[np.ndarray, np.ndarray]:
         """And the overtime of each piece's truck, at its lead."""
         problem, trucks, pieces, values = self._problem, self._problem.trucks, self._deal.pieces, self._terms.valuation
         truck, arriving = pieces.truck, chain.loads[pieces.last - 1]

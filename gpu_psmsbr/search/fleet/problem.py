@@ -48,8 +48,8 @@ class Valuation(NamedTuple):
     priority: np.ndarray
     lowest_take: np.ndarray
     highest_take: np.ndarray
-    most_picked: np.ndarray
-    most_dropped: np.ndarray
+    most_loaded: np.ndarray
+    most_unloaded: np.ndarray
     least_end_load: np.ndarray
     most_end_load: np.ndarray
     steepest: int
@@ -81,7 +81,7 @@ class Problem:
         self.stops = int(np.maximum(-(-abs(self.duty) // self.capacity), self.least_visits).sum())
         self.is_small = len(instance.ids) <= _MOST_SMALL_STATIONS and self.stops <= _MOST_SMALL_STOPS
         self._set_valuations()
-        wanted = self.actual.most_picked + self.actual.most_dropped + self.least_visits > 0
+        wanted = self.actual.most_loaded + self.actual.most_unloaded + self.least_visits > 0
         self.wanted = self.most_visits > 0 if self.is_small or self.roads.has_missing_legs else wanted
         self.wanted[self.depot] &= instance.depot.reloads
         self._set_clock()
@@ -116,16 +116,16 @@ class Problem:
         priority = np.r_[0, np.ones(len(instance.ids)) if instance.priority is None else instance.priority]
         priority = np.rint(np.minimum(priority * scale, _STEEPEST_UNITS)).astype(np.int64)
         low, high = (self.bikes - self.by_site(stock) for stock in reversed(instance.on_target))
-        limits = map(self.by_site, market.limits())
+        loaded, unloaded = map(self.by_site, market.limits())
         steepest = max(round(market.gains[-1] * scale), 1)
-        columns = self.by_site(curve + 1) - 1, self.by_site(priority), low, high, *limits
+        columns = self.by_site(curve + 1) - 1, self.by_site(priority), low, high, loaded, unloaded
         self.actual = Valuation(*columns, 0 * trucks.load, trucks.most_end_load, steepest)
 
         lowest, highest = market.best_ranges()
         low, high = self.by_site(lowest), self.by_site(highest)
         alike = np.full_like(low, -1), np.full_like(low, self.usual_units)
-        end_loads = trucks.load - self._by_truck(highest), trucks.load - self._by_truck(lowest)
-        end_loads = tuple(np.minimum(loads, trucks.most_end_load) for loads in end_loads)
+        least, most = (trucks.load - self._by_truck(takes) for takes in (highest, lowest))
+        end_loads = np.minimum(least, trucks.most_end_load), np.minimum(most, trucks.most_end_load)
         self.served = Valuation(*alike, low, high, high.clip(0), (-low).clip(0), *end_loads, self.usual_units)
 
     def _set_clock(self) -> None:
@@ -143,7 +143,7 @@ class Problem:
             city.legs,
             clock,
             has_clock=int(timetable is not None),
-            has_turns=int(timetable is not None or not city.legs.symmetric),
+            is_asymmetric=int(timetable is not None or not city.legs.symmetric),
             pace_up=min(max(pace, 0), 32),
             pace_down=min(max(-pace, 0), 32),
             stop_ticks=round(instance.stop_seconds * self.ticks_per_second),

@@ -15,7 +15,7 @@ from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.plan import Plan
 from gpu_psmsbr.search.fleet.first_routes import is_served
 from gpu_psmsbr.search.fleet.problem import Problem
-from gpu_psmsbr.search.fleet.routes import SHIFT_TOLERANCE, Outcome, as_tours
+from gpu_psmsbr.search.fleet.routes import SHIFT_TOLERANCE, FleetOutcome, as_tours
 
 NO_TOUR = Tour(np.zeros(0, np.int64), np.zeros(0, np.int64))
 
@@ -34,7 +34,7 @@ class RelayShares(NamedTuple):
     splits: bool
 
 
-def relay_shares(problem: Problem, first: Outcome) -> RelayShares | None:
+def relay_shares(problem: Problem, first: FleetOutcome) -> RelayShares | None:
     instance, trucks = problem.instance, problem.trucks
     is_plain = all(truck.is_plain for truck in instance.resolved_trucks) and instance.depot.reloads
     if not is_plain or instance.max_visits or not problem.market.volume or not is_served(problem, first):
@@ -73,7 +73,7 @@ def one_truck_instance(problem: Problem, stocks: np.ndarray, *, may_preempt: boo
     )
 
 
-def giant_tour(problem: Problem, outcome: Outcome, single: Instance) -> Plan:
+def giant_tour(problem: Problem, outcome: FleetOutcome, single: Instance) -> Plan:
     """The trucks' routes one after another, as a hint."""
     tours = as_tours(problem, outcome)
     return assemble_plan(single, [Tour(*map(np.concatenate, zip(*tours, strict=True)))])

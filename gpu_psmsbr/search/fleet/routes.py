@@ -46,7 +46,7 @@ class PlanScore(NamedTuple):
     handled: int
 
 
-class Outcome(NamedTuple):
+class FleetOutcome(NamedTuple):
     """`loads` on leaving each position, and each truck's `work` in seconds, are with all claims handled that can be.
 
     `takes` are cut down to the end loads and the shifts, and the rest is with them: `stocks` at the end by node, and
@@ -85,7 +85,7 @@ def site_totals(problem: Problem, sites: np.ndarray, values: np.ndarray | None =
     return np.bincount(sites, values, len(problem.original)).astype(np.int64)
 
 
-def settle(problem: Problem, routes: FleetRoutes, call: Call) -> Outcome:
+def settle(problem: Problem, routes: FleetRoutes, call: Call) -> FleetOutcome:
     """Score `routes` in the user's units."""
     instance, trucks, firsts = problem.instance, problem.trucks, routes.starts[:-1]
     nodes = problem.original[routes.sites]
@@ -108,9 +108,9 @@ def settle(problem: Problem, routes: FleetRoutes, call: Call) -> Outcome:
     penalty = instance.penalty_of(stocks[1:])
     makespan = float((final_work + trucks.break_seconds * (final_work > trucks.break_after * (1 + 1e-12))).max())
     violation = stranded.sum() + missing.sum() + (overtime / trucks.most_work.clip(1e-9)).sum()
-    rank = map(rounded, instance.rank(penalty, makespan, cost))
-    score = PlanScore(float(violation), *rank, int(abs(takes).sum()))  # type: ignore[call-arg]
-    return Outcome(routes, loads, work, takes, stocks, stranded, overtime, missing, penalty, makespan, score)
+    first, second, third = map(rounded, instance.rank(penalty, makespan, cost))
+    score = PlanScore(float(violation), first, second, third, int(abs(takes).sum()))
+    return FleetOutcome(routes, loads, work, takes, stocks, stranded, overtime, missing, penalty, makespan, score)
 
 
 def rounded(value: float) -> float:
@@ -134,7 +134,7 @@ def _driving(problem: Problem, nodes: np.ndarray, starts: np.ndarray) -> tuple[f
     return costs[~is_missing].sum().item(), np.add.reduceat(is_missing, starts[:-1], dtype=np.int64), seconds
 
 
-def as_tours(problem: Problem, outcome: Outcome) -> list[Tour]:
+def as_tours(problem: Problem, outcome: FleetOutcome) -> list[Tour]:
     trucks = zip(problem.instance.resolved_trucks, outcome.planned.by_truck(), strict=True)
     return [problem.roads.spelled_out(truck, Tour(problem.original[sites], takes)) for truck, (sites, takes) in trucks]
 

@@ -13,7 +13,7 @@ import numpy as np
 from gpu_psmsbr.search.fleet import job
 from gpu_psmsbr.search.fleet.first_routes import is_served
 from gpu_psmsbr.search.fleet.problem import FAR_OFF, Problem
-from gpu_psmsbr.search.fleet.routes import Outcome
+from gpu_psmsbr.search.fleet.routes import FleetOutcome
 
 # Pairs go from the first generation of a cooling to its last.
 _HEAT_WHEN_SHORT = (0.3, 0.022)
@@ -53,7 +53,7 @@ class Prices(NamedTuple):
 
 
 class FleetSchedule:
-    def __init__(self, problem: Problem, first: Outcome, random: np.random.RandomState, *, is_warm: bool) -> None:
+    def __init__(self, problem: Problem, first: FleetOutcome, random: np.random.RandomState, *, is_warm: bool) -> None:
         instance, market = problem.instance, problem.market
         self._problem, self._random = problem, random
         self._visits = max(len(first.takes) - 2 * instance.trucks, 2)
@@ -78,7 +78,7 @@ class FleetSchedule:
         self._generation = self._steps = 0
         self._is_served = self._is_polishing = False
 
-    def prices(self, spent: float, chain: Outcome, best: Outcome) -> Prices:
+    def prices(self, spent: float, chain: FleetOutcome, best: FleetOutcome) -> Prices:
         problem, instance = self._problem, self._problem.instance
         if problem.is_small and max(self._visits, problem.stops // 2) <= _ROAMING_VISITS * self._random.uniform(1, 1.5):
             return self._roaming(best)
@@ -168,7 +168,7 @@ class FleetSchedule:
             return 0
         return first_phase + (1 - first_phase) * min(max(counted, (spent - first_spent) / (1 - first_spent)), 1)
 
-    def _steer(self, phase: float, chain: Outcome) -> None:
+    def _steer(self, phase: float, chain: FleetOutcome) -> None:
         """Adjust the prices to what the last generation made of them."""
         problem = self._problem
         late = (chain.work - problem.trucks.most_work) * problem.ticks_per_second / self._visit_ticks
@@ -196,7 +196,7 @@ class FleetSchedule:
         hopeless = 2 * self._visit_ticks / self._problem.ticks_per_second
         return prices._replace(overtime=overtime, recall=hopeless if _STRICT_FROM + 0.1 < phase < 0.85 else np.inf)
 
-    def _racing(self, prices: Prices, phase: float, chain: Outcome) -> Prices:
+    def _racing(self, prices: Prices, phase: float, chain: FleetOutcome) -> Prices:
         """A deadline between the mean return and the latest moves work to the earlier trucks."""
         trucks, handling = self._problem.trucks, self._handling * prices.is_served
         if len(trucks.load) == 1:
@@ -218,7 +218,7 @@ class FleetSchedule:
             penalty *= 1 + overtime / 2
         return prices._replace(penalty=penalty, cost=0, time=1, overtime=overtime, deadline=deadline)
 
-    def _roaming(self, best: Outcome) -> Prices:
+    def _roaming(self, best: FleetOutcome) -> Prices:
         """No one set of prices leads to every tiny optimum, so each generation draws its own."""
         random, instance = self._random, self._problem.instance
         heat, penalty, overtime, mismatch = 2.0 ** random.randint((-2, -1, -2, 0), (3, 4, 4, 3))

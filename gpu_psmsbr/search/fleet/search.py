@@ -9,10 +9,10 @@ from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.validation import node_label
 from gpu_psmsbr.search.common.backend import Backend, Launch
 from gpu_psmsbr.search.common.protocol import Search, Standing, Start
-from gpu_psmsbr.search.fleet.chain import Chain
+from gpu_psmsbr.search.fleet.chain import FleetChain
 from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.search.fleet.relay import giant_tour, one_truck_instance, relay_shares, shared_out
-from gpu_psmsbr.search.fleet.routes import Outcome, as_tours
+from gpu_psmsbr.search.fleet.routes import FleetOutcome, as_tours
 from gpu_psmsbr.search.fleet.tidy import closing_seconds, tidied
 from gpu_psmsbr.search.one_truck.search import OneTruckSearch
 from gpu_psmsbr.support.errors import InputError
@@ -26,7 +26,7 @@ class FleetSearch:
     def __init__(self, instance: Instance, backend: Backend, start: Start) -> None:
         self._backend, self._start = backend, start
         self._problem = problem = Problem(instance, backend.pool)
-        self._chain = Chain(problem, backend, start)
+        self._chain = FleetChain(problem, backend, start)
         if start.initial is not None:
             self._chain.adopt(tours_of(instance, start.initial), is_valid=True)
         self._shares = relay_shares(problem, self._chain.best)
@@ -98,7 +98,7 @@ class FleetSearch:
         self._relay = self._shares = None
 
 
-def _failure(problem: Problem, best: Outcome) -> str:
+def _failure(problem: Problem, best: FleetOutcome) -> str:
     """Of the first truck that breaks a rule in the best plan found."""
     instance = problem.instance
     truck = int(np.flatnonzero(best.stranded + best.overtime + best.missing)[0])

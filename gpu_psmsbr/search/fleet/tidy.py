@@ -11,12 +11,12 @@ from gpu_psmsbr.model.instance import Instance
 from gpu_psmsbr.model.truck import ResolvedTruck
 from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.search.fleet.quantities import best_quantities
-from gpu_psmsbr.search.fleet.routes import SHIFT_TOLERANCE, Outcome, rounded
+from gpu_psmsbr.search.fleet.routes import SHIFT_TOLERANCE, FleetOutcome, rounded
 
 _CLOSING_SECONDS = (2e-4, 6e-5, 5e-6)  # for each truck, visit and lot
 
 
-def closing_seconds(problem: Problem, first: Outcome) -> float:
+def closing_seconds(problem: Problem, first: FleetOutcome) -> float:
     """About what `tidied` and the assembly of the plan take."""
     lots = len(problem.market.all_pickups.gain) + len(problem.market.all_dropoffs.gain)
     sizes = problem.instance.trucks, len(first.takes), lots * min(len(first.takes) / len(problem.original), 1)
