@@ -67,14 +67,14 @@ def run_out_of_memory():
     with pytest.raises(BackendError, match="out of memory"):
         solve_many([city, city], backend="cuda", population=20_000, generations=1)
     with spying(most_effort=100):
-        return solve(city, generations=1), solve_many([city], generations=1)[0]
+        return solve(city, backend="cuda", generations=1), solve_many([city], backend="cuda", generations=1)[0]
 
 
 def test_running_out_of_memory_is_explained_and_the_next_run_works():
-    """That next run also shows the defaults: `solve` takes the GPU and fills it, `solve_many` ignores its size."""
+    """That next run also shows the defaults: `solve` fills the GPU, `solve_many` ignores its size."""
     on_cpu = solve_many([random_instance(10)], backend="cpu", generations=1)[0]
     alone, in_batch = run_on_device(run_out_of_memory, memory_bytes=2**22, multiprocessors=3)
-    assert (alone.backend, alone.population, in_batch.population) == ("cuda", 3 * 16, on_cpu.population)
+    assert (alone.backend, alone.population, in_batch.population) == ("cuda", 3 * 12, on_cpu.population)
 
 
 def evaluate_cupy_arrays(city, routes):
