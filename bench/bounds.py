@@ -13,7 +13,7 @@ from bench.cases import Reference, load_case, reference_costs
 from gpu_psmsbr.bound import lower_bound
 
 
-class Outcome(NamedTuple):
+class BoundResult(NamedTuple):
     case: str
     reference: Reference
     bound: float
@@ -24,14 +24,14 @@ class Outcome(NamedTuple):
         return self.bound / self.reference.best_known
 
 
-def measure(data: Path, time_limit: float, case: str, reference: Reference) -> Outcome:
+def measure(data: Path, time_limit: float, case: str, reference: Reference) -> BoundResult:
     instance = load_case(data, case)
     started = time.perf_counter()
     bound = lower_bound(instance, time_limit=time_limit)
-    return Outcome(case, reference, bound, time.perf_counter() - started)
+    return BoundResult(case, reference, bound, time.perf_counter() - started)
 
 
-def summary(outcomes: list[Outcome], time_limit: float) -> Iterator[str]:
+def summary(outcomes: list[BoundResult], time_limit: float) -> Iterator[str]:
     for name in dict.fromkeys(outcome.reference.set for outcome in outcomes):
         shares = {outcome.case: outcome.share for outcome in outcomes if outcome.reference.set == name}
         mean, lowest = fmean(shares.values()), min(shares, key=shares.__getitem__)

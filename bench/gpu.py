@@ -22,7 +22,7 @@ STAND_IN_NOTE = "This is the stand-in device, which runs on the CPU: these times
 NO_MODEL_NOTE = "With g++, nvidia-cuda-nvdisasm and pyelftools, the GPU model's times would stand beside these."
 
 
-class Trial(NamedTuple):
+class GpuTrial(NamedTuple):
     """Several instances go through `solve_many`."""
 
     title: str
@@ -38,15 +38,15 @@ class Trial(NamedTuple):
         return plans, time.perf_counter() - started
 
 
-def trials(cities: list[Instance], batch: int) -> list[Trial]:
+def trials(cities: list[Instance], batch: int) -> list[GpuTrial]:
     smallest, largest = (extreme(cities, key=lambda city: len(city.ids)) for extreme in (min, max))
     trucks = 2 + len(largest.ids) // 120
     fleet = replace(largest, trucks=trucks, shift_seconds=8 * 3600, stop_seconds=120, bike_seconds=30)
     return [
-        *(Trial(city.name, [city]) for city in cities),
-        Trial(f"{largest.name}, {trucks} trucks for 8 h", [fleet]),
-        Trial(f"{smallest.name}, paper", [smallest], "paper"),
-        Trial(f"{smallest.name}, batch of {batch}", [smallest] * batch),
+        *(GpuTrial(city.name, [city]) for city in cities),
+        GpuTrial(f"{largest.name}, {trucks} trucks for 8 h", [fleet]),
+        GpuTrial(f"{smallest.name}, paper", [smallest], "paper"),
+        GpuTrial(f"{smallest.name}, batch of {batch}", [smallest] * batch),
     ]
 
 
@@ -54,14 +54,16 @@ def can_model() -> bool:
     return bool(shutil.which("g++") and find_spec("elftools") and nvdisasm_path())
 
 
-def modelled_seconds(trial: Trial, multiprocessors: int, **options: Any) -> float:
+def modelled_seconds(trial: GpuTrial, multiprocessors: int, **options: Any) -> float:
     from bench.gpu_model.projection import projecting
 
     with projecting(multiprocessors, core_count()):
         return trial.solved("cuda", **options)[1]
 
 
-def equal_work(trial: Trial, generations: int, population: int | None, multiprocessors: int) -> tuple[bool, list[Any]]:
+def equal_work(
+    trial: GpuTrial, generations: int, population: int | None, multiprocessors: int
+) -> tuple[bool, list[Any]]:
     """The CPU is given the population that the GPU took."""
     for backend in BACKENDS:
         trial._replace(instances=trial.instances[:1]).solved(backend, generations=1, population=1)  # compiles
@@ -76,7 +78,7 @@ def equal_work(trial: Trial, generations: int, population: int | None, multiproc
     return same, [trial.title, on_gpu[0].population, "yes" if same else "NO", *times]
 
 
-def equal_time(trial: Trial, time_limit: float, population: int | None) -> list[Any]:
+def equal_time(trial: GpuTrial, time_limit: float, population: int | None) -> list[Any]:
     plans = [trial.solved(backend, time_limit=time_limit, population=population)[0][0] for backend in BACKENDS]
     outcomes = [f"{plan.cost:,.0f}" + f" ({plan.unmet:,} unmet)" * bool(plan.unmet) for plan in plans]
     return [trial.title, *outcomes, *(f"{plan.generations:,} x {plan.population:,}" for plan in plans)]

@@ -30,7 +30,7 @@ class MachineFault(Exception):
     """The machine code did what a GPU would stop at."""
 
 
-class Grid(NamedTuple):
+class LaunchGrid(NamedTuple):
     """One launch. `arguments` are NumPy scalars, with addresses as `np.uint64`."""
 
     program: Program
@@ -75,18 +75,20 @@ class _NativeReport(ctypes.Structure):
     )
 
 
-def run_untimed(grid: Grid, memory: GlobalMemory) -> Trace:
+def run_untimed(grid: LaunchGrid, memory: GlobalMemory) -> Trace:
     """All blocks, one after another. No cycles are counted."""
     return _run("run_untimed", grid, memory, range(grid.size))
 
 
-def run_timed(grid: Grid, memory: GlobalMemory, blocks: Sequence[int], resident: int, caches: CacheSizes) -> Trace:
+def run_timed(
+    grid: LaunchGrid, memory: GlobalMemory, blocks: Sequence[int], resident: int, caches: CacheSizes
+) -> Trace:
     """`blocks` on one multiprocessor, which holds `resident` of them at once."""
     assert 0 < resident <= MOST_RESIDENT_BLOCKS
     return _run("run_timed", grid, memory, blocks, resident, ctypes.byref(caches))
 
 
-def _run(function: str, grid: Grid, memory: GlobalMemory, blocks: Sequence[int], *more: object) -> Trace:
+def _run(function: str, grid: LaunchGrid, memory: GlobalMemory, blocks: Sequence[int], *more: object) -> Trace:
     program = grid.program
     banks = program.constant_banks | {0: _launch_constants(grid), _TABLE_BANK: _table_addresses(program, memory)}
     native = _NativeGrid(program.code, memory=memory.address_range(), shared_bytes=grid.shared_bytes)
@@ -104,7 +106,7 @@ def _run(function: str, grid: Grid, memory: GlobalMemory, blocks: Sequence[int],
     return Trace(report.total_cycles, *counts)
 
 
-def _launch_constants(grid: Grid) -> bytes:
+def _launch_constants(grid: LaunchGrid) -> bytes:
     """What the driver puts in bank 0: the sizes of block and grid, the windows, the stack's top, and the arguments."""
     bank = struct.pack("6I2QI", LANES, 1, 1, grid.size, 1, 1, _SHARED_WINDOW, _LOCAL_WINDOW, _STACK_BYTES)
     bank = bank.ljust(_ARGUMENTS_OFFSET, b"\0")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bench.gpu_model import assumptions
-from bench.gpu_model.interpreter import MOST_RESIDENT_BLOCKS, CacheSizes, Grid, Trace, run_timed
+from bench.gpu_model.interpreter import MOST_RESIDENT_BLOCKS, CacheSizes, LaunchGrid, Trace, run_timed
 from bench.gpu_model.memory import ModelMemory
 from bench.gpu_model.program import Program, program_of
 from gpu_psmsbr.kernels import structs
@@ -64,7 +64,9 @@ class Snapshot:
         scratch = 0 if shape.shared else memory.allocate(4 * shape.scratch_words * rows)
         self.program = program_of(group[0].kernel, shape.shared)
         self.resident = resident_blocks(gpu, self.program, shape)
-        self._grid = Grid(self.program, entry_arguments(tasks, len(group), 0, scratch, shape), rows, shape.shared_bytes)
+        self._grid = LaunchGrid(
+            self.program, entry_arguments(tasks, len(group), 0, scratch, shape), rows, shape.shared_bytes
+        )
         self._caches = CacheSizes(_l1_bytes(self.resident, shape), assumptions.L2_BYTES_PER_MULTIPROCESSOR, tables_end)
 
     def run(self, rows: Sequence[int]) -> Trace:

@@ -15,7 +15,7 @@ def share_out(row: Row, stations: Stations, station: int) -> bool:
     left = row.net[station] = stations.bikes[node] - stations.target[node]
     visit = station
     while True:
-        row.excess[visit] = min(max(left, -row.truck), row.truck)
+        row.excess[visit] = min(max(left, -row.capacity), row.capacity)
         row.least[visit] = row.most[visit] = 0  # read only for a station with no docks
         left -= row.excess[visit]
         visit = row.sibling[visit]

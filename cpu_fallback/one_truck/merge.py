@@ -24,7 +24,7 @@ class Pairing(NamedTuple):
     last_tag: int  # where the path from tag 1 must end
     original: Ints  # the piece's other terminal, before the round
     offered: Ints  # and in the draft that its region offers
-    legs: Ints  # of that piece of the draft
+    leg_count: Ints  # of that piece of the draft
     turn: Ints  # when that offer joined the queue
 
 
@@ -52,13 +52,13 @@ def offer(job: AnnealJob, params: AnnealParams, pairing: Pairing, partners: Ints
         tag = job.terminals.tags[cell] - pairing.first_tag
         if tag >= 0:
             partners[tag], pairing.turn[tag] = job.terminals.tags[cell ^ 1] - pairing.first_tag, turn
-            pairing.legs[tag] = abs(job.terminals.positions[cell] - job.terminals.positions[cell ^ 1])
+            pairing.leg_count[tag] = abs(job.terminals.positions[cell] - job.terminals.positions[cell ^ 1])
 
 
 @inline
 def pieces_on_path(pairing: Pairing, turns: int) -> int:
     """If the offers of the first `turns` turns are taken. Pieces in subtours are left out."""
-    count = tag = 0
+    count = tag = 0  # as if across the cut from tag 1
     while tag != pairing.last_tag:
         tag ^= 1
         tag, count = pairing.offered[tag] if pairing.turn[tag] < turns else pairing.original[tag], count + 1
@@ -109,8 +109,8 @@ def merge_district(job: AnnealJob, params: AnnealParams, index: int, scratch: In
     destinations = span(job.merger.destinations, destination_of(params, route, pairing.first_tag), tags)
     tag, position = 1, 0
     for _ in range(piece_count):
-        destinations[tag], destinations[pairing.offered[tag]] = position, position + pairing.legs[tag]
-        tag, position = pairing.offered[tag] ^ 1, position + pairing.legs[tag]
+        destinations[tag], destinations[pairing.offered[tag]] = position, position + pairing.leg_count[tag]
+        tag, position = pairing.offered[tag] ^ 1, position + pairing.leg_count[tag]
     job.merger.legs[index], job.merger.costs[index] = position, cost
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline
 from gpu_psmsbr.cpu_fallback.common.randomness import below, field
 from gpu_psmsbr.cpu_fallback.one_truck.moves import Move, Splice, one_splice, two_splices
-from gpu_psmsbr.cpu_fallback.one_truck.row import FOCUS, LENGTH, LONGEST, Row, is_terminal, visit_at
+from gpu_psmsbr.cpu_fallback.one_truck.row import FOCUS, LENGTH, MAX_LENGTH, Row, is_terminal, visit_at
 from gpu_psmsbr.search.one_truck import constants
 from gpu_psmsbr.search.one_truck.constants import (
     LEGS_COMPARED,
@@ -90,7 +90,7 @@ def visiting(splice: Splice, station: int) -> Splice:
 def may_visit(row: Row, splice: Splice) -> bool:
     """Not a terminal, and not one station twice running."""
     before, after = row.station[visit_at(row, splice.low)], row.station[visit_at(row, splice.high + 1)]
-    has_space = row.state[LENGTH] < row.state[LONGEST]
+    has_space = row.state[LENGTH] < row.state[MAX_LENGTH]
     return (not is_terminal(row, splice.head)) & (splice.head != before) & (splice.head != after) & has_space
 
 

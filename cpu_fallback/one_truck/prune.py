@@ -8,7 +8,7 @@ from gpu_psmsbr.cpu_fallback.one_truck.repair import try_move
 from gpu_psmsbr.cpu_fallback.one_truck.row import (
     EFFORT,
     close_ends,
-    first_number,
+    initial_visit_at,
     lay_out_row,
     link_visits,
     open_station,
@@ -24,7 +24,7 @@ def prune_row(job: PruneJob, scratch: Ints) -> None:
     route, length = job.route, job.route.lengths[0]
     row = lay_out_row(scratch, job.truck, length, length, 4 * length + 64, 1)
     for position in range(length):
-        row.station_node[first_number(position, length)] = route.nodes[position]
+        row.station_node[initial_visit_at(position, length)] = route.nodes[position]
     link_visits(row, length, length)
     for position in range(length - 1):
         set_load(row, position, route.loads[position])
@@ -38,7 +38,7 @@ def prune_row(job: PruneJob, scratch: Ints) -> None:
         wanted = job.droppable[position] and not job.droppable[position - 1] and row.state[EFFORT] < PRUNE_EFFORT
         job.droppable[position] = wanted and move.valid and try_move(row, move)
     for position in range(length - 1):
-        route.loads[position] = row.truck - row.residual[row.order[position]]
+        route.loads[position] = row.capacity - row.residual[row.order[position]]
 
 
 @entry

@@ -3,6 +3,10 @@
 The row is the region's pieces in the route's order. Between two of them, a link stands for all that the truck does
 elsewhere: a leg that no move may cut and no bike may pass. Moves may still reorder links, or turn them round.
 With the loads at its terminals held fixed, a region is an instance of its own.
+
+A terminal's tag is odd at the start of a piece and even at its end, and tag ^ 1 lies across the cut.
+Stocks are known only in a region of one piece. So the schedule gives a region several pieces only while no station
+of the route lends or holds bikes, and none may begin to.
 """
 
 from typing import NamedTuple
@@ -12,10 +16,10 @@ from gpu_psmsbr.cpu_fallback.common.randomness import below, draw
 from gpu_psmsbr.cpu_fallback.one_truck.partition import cut_position
 from gpu_psmsbr.cpu_fallback.one_truck.row import (
     LENGTH,
-    LONGEST,
+    MAX_LENGTH,
     Row,
     close_terminal,
-    first_number,
+    initial_visit_at,
     is_terminal,
     link_visits,
     measure_reversal_sum,
@@ -41,6 +45,17 @@ class RegionPiece(NamedTuple):
 
 
 @inline
+def tag_of(row: Row, terminal: int) -> int:
+    return row.opening_stock[terminal]
+
+
+@inline
+def station_of_node(row: Row, node: int) -> int:
+    """-1 if it is not in the row. Valid only until loads are set."""
+    return row.residual[station_cell(row, node)]
+
+
+@inline
 def piece_of(job: AnnealJob, params: AnnealParams, region: int, rank: int) -> RegionPiece:
     """A visit between two adjoining pieces belongs to the earlier one."""
     pieces = span(job.partition.pieces, region * params.pieces, params.pieces)
@@ -53,7 +68,7 @@ def piece_of(job: AnnealJob, params: AnnealParams, region: int, rank: int) -> Re
 
 @merged
 def read_pieces(job: AnnealJob, params: AnnealParams, region: int, row: Row, nodes: Ints) -> int:
-    """Fill `station_node` for `link_visits`, and `spare` with each position's own in the route. Returns the length."""
+    """Fill `station_node` for `link_visits`, and `spare[p]` with p's position in the route. Returns the length."""
     length = position = 0
     for rank in range(params.pieces):
         piece = piece_of(job, params, region, rank)
@@ -62,7 +77,7 @@ def read_pieces(job: AnnealJob, params: AnnealParams, region: int, row: Row, nod
         piece = piece_of(job, params, region, rank)
         for source in range(piece.first, piece.last + 1):
             tag = piece.last_tag if source == piece.last else piece.first_tag if source == piece.first else -1
-            visit = first_number(position, length)
+            visit = initial_visit_at(position, length)
             row.station_node[visit] = nodes[source] if tag < 0 else ~nodes[source]
             row.opening_stock[visit], row.spare[position] = tag, source
             position += 1
@@ -74,7 +89,7 @@ def list_neighbours(row: Row, nearest: Ints, near: Ints, station: int) -> None:
     """The nearest stations that are in the row, repeated if they are few."""
     found = 0
     for rank in range(NEIGHBOURS):
-        other = row.residual[station_cell(row, nearest[row.station_node[station] * NEIGHBOURS + rank])]
+        other = station_of_node(row, nearest[row.station_node[station] * NEIGHBOURS + rank])
         near[station * NEAR + found] = other if other >= 0 else station
         found += other >= 0
         if found == NEAR:
@@ -89,7 +104,7 @@ def read_stocks(job: AnnealJob, row: Row, station_count: int, nodes: Ints, loads
     for station in range(2, station_count):
         row.opening_stock[station] = job.stations.bikes[row.station_node[station]]
     for source in range(1, row.spare[0] + 1):
-        station = row.residual[station_cell(row, nodes[source])]
+        station = station_of_node(row, nodes[source])
         if station >= 2:
             row.opening_stock[station] -= loads[source] - loads[source - 1]
 
@@ -101,7 +116,7 @@ def measure_region(job: AnnealJob, row: Row) -> int:
     for position in range(1, row.state[LENGTH] - 1):
         visit = visit_at(row, position)
         if is_terminal(row, visit):
-            port = 2 * visit + 1 - (row.opening_stock[visit] & 1)
+            port = 2 * visit + 1 - (tag_of(row, visit) & 1)
             cost -= row.leg[port] * (port & 1)
             row.leg[port] = LINK_COST
     measure_reversal_sum(row, job.legs, 0)
@@ -121,7 +136,7 @@ def open_region(job: AnnealJob, params: AnnealParams, region: int, row: Row, nea
     for station in range(length, station_count):
         row.station_node[station] = job.idle[(skipped + station - length) % job.idle_count]
     link_visits(row, length, station_count)
-    row.state[LONGEST] = length + (params.longest - job.population.lengths[route]) // params.regions
+    row.state[MAX_LENGTH] = length + (params.longest - job.population.lengths[route]) // params.regions
     for station in range(station_count):
         if row.station[station] == station:
             list_neighbours(row, job.nearest, near, station)
@@ -131,7 +146,7 @@ def open_region(job: AnnealJob, params: AnnealParams, region: int, row: Row, nea
         set_load(row, position, loads[row.spare[position]])
     for station in range(station_count):
         if is_terminal(row, station):
-            close_terminal(row, station, row.opening_stock[station] & 1 == 0)
+            close_terminal(row, station, tag_of(row, station) & 1 == 0)
         elif row.station[station] == station:
             open_station(row, job.stations, station, params.preemption > 0)
     return measure_region(job, row)
@@ -144,7 +159,7 @@ def write_draft(job: AnnealJob, params: AnnealParams, row: Row, draft: int, cost
     for position in range(row.state[LENGTH]):
         station = row.station[visit_at(row, position)]
         if is_terminal(row, station):
-            job.terminals.tags[cell], job.terminals.positions[cell] = row.opening_stock[station], position
+            job.terminals.tags[cell], job.terminals.positions[cell] = tag_of(row, station), position
             cell += 1
     for unused in range(cell, stop):
         job.terminals.tags[unused] = -1

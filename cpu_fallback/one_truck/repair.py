@@ -2,7 +2,8 @@
 
 Each new leg starts with the load of the leg that it replaces. Where that differs from the load that the next visit
 had, the visit is left with an excess or a deficit. Augmenting paths cancel these; if one is stuck, all is undone.
-Nothing else of the row is touched, so the work does not grow with its length.
+Only the visits that those searches reach are touched, and they are seldom more than a few.
+In a move, `dropped` and `taker` are 0 if no visit goes; else the taker is another visit to the same station.
 """
 
 from gpu_psmsbr.cpu_fallback.common.jit import inline, merged, outline
@@ -53,7 +54,7 @@ def create_visit(row: Row, splice: Splice, position: int) -> None:
         visit,
     )
     row.residual[port] = row.residual[row.order[splice.low]]
-    row.residual[port ^ 1] = row.truck - row.residual[port]
+    row.residual[port ^ 1] = row.capacity - row.residual[port]
     if row.representative[station]:
         enter_ring(row, visit, row.representative[station])
     bound_takes(row, visit)
@@ -62,7 +63,7 @@ def create_visit(row: Row, splice: Splice, position: int) -> None:
 @inline
 def join(row: Row, port: int, mate: int) -> None:
     """The leg gets `port`'s load; what that is off by becomes an excess at `mate`'s visit."""
-    joined, residual = row.state[JOINED], row.truck - row.residual[port]
+    joined, residual = row.state[JOINED], row.capacity - row.residual[port]
     row.joined[2 * joined], row.joined[2 * joined + 1] = mate, row.residual[mate]
     row.state[JOINED] = joined + 1
     row.mate[port], row.mate[mate] = mate, port

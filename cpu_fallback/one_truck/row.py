@@ -2,8 +2,8 @@
 
 Visits keep their numbers as they move: 0 and 1 are the two ends, which stay put. Visit v has the two ports 2v and
 2v + 1, and a leg joins a port to its mate. A port's residual capacity is how many more bikes could flow out of it:
-truck - load in the direction of driving, and load against it. So a leg's two residuals add up to the capacity, and
-reversing a stretch changes none of them: each load L on it just becomes truck - L.
+Q - load in the direction of driving, and load against it, where Q is the truck's capacity. When a stretch is
+reversed its ports swap roles and keep their residuals: so each load L on it becomes Q - L, and no take changes.
 
 A station's index in the row is the number that its first visit had when the row was laid out.
 """
@@ -16,11 +16,11 @@ from gpu_psmsbr.search.common.city import Legs
 from gpu_psmsbr.search.one_truck.constants import FIXED_WORDS, LINK_REVERSAL_COST, TERMINAL, WORDS_PER_VISIT
 from gpu_psmsbr.search.one_truck.job import RouteMatrix, Stations
 
-LENGTH, STAMP, QUEUED, LOGGED, JOINED, EFFORT, PREEMPTS, FOCUS, LONGEST = range(9)
+LENGTH, STAMP, QUEUED, LOGGED, JOINED, EFFORT, PREEMPTS, FOCUS, MAX_LENGTH = range(9)
 
 
 class Row(NamedTuple):
-    truck: int
+    capacity: int  # the truck's
     width: int
     queue_size: int
     log_size: int
@@ -31,7 +31,7 @@ class Row(NamedTuple):
     # By port.
     mate: Ints
     residual: Ints  # how many more bikes could leave this way: free space ahead, the load behind
-    leg: Ints  # the cost of driving out this way
+    leg: Ints  # the cost of driving out this way, and negative on a link between a region's pieces
     # By visit.
     position: Ints
     node: Ints
@@ -55,15 +55,15 @@ class Row(NamedTuple):
 
 
 @inline
-def lay_out_row(scratch: Ints, truck: int, width: int, queue: int, log: int, symmetric: int) -> Row:
+def lay_out_row(scratch: Ints, capacity: int, width: int, queue_size: int, log_size: int, symmetric: int) -> Row:
     sums = 0 if symmetric else width
     base = 2 * sums
     rest = base + WORDS_PER_VISIT * width
     return Row(
-        truck,
+        capacity,
         width,
-        queue,
-        log,
+        queue_size,
+        log_size,
         order=span(scratch, base, width),
         spare=span(scratch, base + width, width),
         reversal_sum=long_span(scratch, 0, sums),
@@ -83,8 +83,8 @@ def lay_out_row(scratch: Ints, truck: int, width: int, queue: int, log: int, sym
         opening_stock=span(scratch, base + 18 * width, width),
         net=span(scratch, base + 19 * width, width),
         docks=span(scratch, base + 20 * width, width),
-        queue=span(scratch, rest + FIXED_WORDS, 5 * queue),
-        log=span(scratch, rest + FIXED_WORDS + 5 * queue, 3 * log),
+        queue=span(scratch, rest + FIXED_WORDS, 5 * queue_size),
+        log=span(scratch, rest + FIXED_WORDS + 5 * queue_size, 3 * log_size),
         joined=span(scratch, rest, 8),
         state=span(scratch, rest + 8, 9),
     )
@@ -98,11 +98,11 @@ def visit_at(row: Row, position: int) -> int:
 @inline
 def take_of(row: Row, visit: int) -> int:
     """What the visit picks up; negative for a drop-off."""
-    return row.truck - row.residual[2 * visit] - row.residual[2 * visit + 1] + row.excess[visit]
+    return row.capacity - row.residual[2 * visit] - row.residual[2 * visit + 1] + row.excess[visit]
 
 
 @inline
-def first_number(position: int, length: int) -> int:
+def initial_visit_at(position: int, length: int) -> int:
     """The number of the visit that starts out at `position`."""
     return 0 if position == 0 else 1 if position == length - 1 else position + 1
 
@@ -123,15 +123,15 @@ def is_terminal(row: Row, station: int) -> bool:
 
 @inline
 def link_visits(row: Row, length: int, station_count: int) -> None:
-    """Link the nodes in `station_node`, indexed by `first_number`; those from `length` on are not visited.
+    """Link the nodes in `station_node`, indexed by `initial_visit_at`; those from `length` on are not visited.
 
     The two ends are terminals, and so is any visit whose node is given as ~node.
     """
-    for index in range(LONGEST):
+    for index in range(MAX_LENGTH):
         row.state[index] = 0
-    row.state[LENGTH], row.state[LONGEST] = length, row.width
+    row.state[LENGTH], row.state[MAX_LENGTH] = length, row.width
     for position in range(row.width):
-        visit = first_number(position, length) if position < length else position
+        visit = initial_visit_at(position, length) if position < length else position
         row.order[position] = 2 * visit + 1
         row.position[visit] = position
         row.sibling[visit] = visit
@@ -160,7 +160,7 @@ def link_visits(row: Row, length: int, station_count: int) -> None:
 
 @inline
 def set_load(row: Row, position: int, load: int) -> None:
-    row.residual[row.order[position]] = row.truck - load
+    row.residual[row.order[position]] = row.capacity - load
     row.residual[row.order[position + 1] ^ 1] = load
 
 
@@ -168,10 +168,10 @@ def set_load(row: Row, position: int, load: int) -> None:
 def close_terminal(row: Row, visit: int, is_last: bool) -> None:
     """No bike passes the first or last visit of a piece, which has not been turned round yet.
 
-    For the screen, the last one fills the truck and the first one unloads it to the piece's own load.
+    The screen of moves sees the last one fill the truck, and the first one unload it to the piece's own load.
     """
     row.least[visit] = row.most[visit] = (
-        row.truck - row.residual[2 * visit] if is_last else -row.residual[2 * visit + 1]
+        row.capacity - row.residual[2 * visit] if is_last else -row.residual[2 * visit + 1]
     )
     row.residual[2 * visit + is_last] = 0
 
@@ -186,7 +186,7 @@ def close_ends(row: Row) -> None:
 def loosest_takes(row: Row, station: int) -> tuple[int, int]:
     """The bounds on one of a station's visits, however many it has."""
     net, docks = row.net[station], row.docks[station]
-    return max(-docks if docks else min(net, 0), -row.truck), min(docks if docks else max(net, 0), row.truck)
+    return max(-docks if docks else min(net, 0), -row.capacity), min(docks if docks else max(net, 0), row.capacity)
 
 
 @inline
@@ -235,7 +235,7 @@ def measure_reversal_sum(row: Row, legs: Legs, first: int) -> None:
         row.reversal_sum[0] = 0
         reversal_sum = row.reversal_sum[first]
         for position in range(first + 1, row.state[LENGTH]):
-            forward = row.leg[row.order[position - 1]]
+            forward = row.leg[row.order[position - 1]]  # negative on a link
             reversal_sum += row.leg[row.order[position] ^ 1] - forward if forward >= 0 else LINK_REVERSAL_COST
             row.reversal_sum[position] = reversal_sum
 
@@ -256,4 +256,6 @@ def write_route(row: Row, routes: RouteMatrix, index: int, width: int, cost: int
     routes.lengths[index], routes.costs[index] = length, cost
     for position in range(length):
         routes.nodes[first + position] = row.node[visit_at(row, position)]
-        routes.loads[first + position] = row.truck - row.residual[row.order[position]] if position < length - 1 else 0
+        routes.loads[first + position] = (
+            row.capacity - row.residual[row.order[position]] if position < length - 1 else 0
+        )

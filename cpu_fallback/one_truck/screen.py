@@ -29,7 +29,7 @@ class Loosened(NamedTuple):
 
 @inline
 def carry(row: Row, loads: Loads, least: int, most: int) -> Loads:
-    low, high = max(loads.low + least, 0), min(loads.high + most, row.truck)
+    low, high = max(loads.low + least, 0), min(loads.high + most, row.capacity)
     return Loads(low, high, min(loads.narrowest, high - low))
 
 
@@ -46,7 +46,7 @@ def splice_passes(row: Row, splice: Splice, other: Splice, loosened: Loosened) -
         return False  # it cuts a link
     first = other.high + 1 if other.high < splice.low else 0
     last = other.low if other.low > splice.high else row.state[LENGTH] - 1
-    loads = Loads(0, row.truck, 0)
+    loads = Loads(0, row.capacity, 0)
     for step in range(SCREENED_VISITS):
         position = splice.low + 1 - SCREENED_VISITS + step
         loads = carry_over(row, loads, loosened, max(position, first), position >= first)
@@ -58,7 +58,7 @@ def splice_passes(row: Row, splice: Splice, other: Splice, loosened: Loosened) -
         if count > 2 * SCREENED_VISITS:
             for step in range(SCREENED_VISITS):
                 loads = carry_over(row, loads, loosened, splice.head + direction * step, True)
-            loads, start = Loads(0, row.truck, loads.narrowest), count - SCREENED_VISITS
+            loads, start = Loads(0, row.capacity, loads.narrowest), count - SCREENED_VISITS
         for step in range(start, count):
             loads = carry_over(row, loads, loosened, splice.head + direction * step, True)
     for step in range(SCREENED_VISITS):

@@ -58,7 +58,7 @@ def load_best_row(job: PaperJob, scratch: Ints) -> None:
     read_route(row, nodes_of(job, best), job.lengths[best], 0)
     find_loads(row, job.stations, job.unbalanced)
     for position in range(job.lengths[best] - 1):
-        job.loads[position] = row.truck - row.residual[row.order[position]]
+        job.loads[position] = row.capacity - row.residual[row.order[position]]
 
 
 @entry

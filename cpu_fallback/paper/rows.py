@@ -1,7 +1,7 @@
 """Routes on their way between P-SMSBR's matrix and a `Row`."""
 
 from gpu_psmsbr.cpu_fallback.common.jit import Ints, inline, outline, span
-from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, first_number, lay_out_row, link_visits, visit_at
+from gpu_psmsbr.cpu_fallback.one_truck.row import LENGTH, Row, initial_visit_at, lay_out_row, link_visits, visit_at
 from gpu_psmsbr.search.paper.job import MOST_ADDED, PaperJob
 
 
@@ -29,7 +29,7 @@ def row_for(job: PaperJob, index: int, scratch: Ints) -> Row:
 def read_route(row: Row, nodes: Ints, length: int, waiting: int) -> None:
     """The rest of the row is filled with visits to the node `waiting`, which are not on the route."""
     for position in range(length):
-        row.station_node[first_number(position, length)] = nodes[position]
+        row.station_node[initial_visit_at(position, length)] = nodes[position]
     for visit in range(length, row.width):
         row.station_node[visit] = waiting
     link_visits(row, length, row.width)

@@ -32,7 +32,7 @@ INLINE VisitOrder order_at_station(Row& row, const Move& move, int visit) {
 INLINE void shift_load(const Row& row, int port, int count, int amount) {
 #pragma unroll 1
     for (; count > 0; --count) {
-        int mate = row.mate[port], ahead = row.residual[port], behind = row.truck - ahead;
+        int mate = row.mate[port], ahead = row.residual[port], behind = row.capacity - ahead;
         row.residual[port] = ahead - amount, row.residual[mate] = behind + amount;
         port = mate ^ 1;
     }

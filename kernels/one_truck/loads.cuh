@@ -4,9 +4,10 @@
 // Give a station's surplus to its first visits, a truckload each. False if they are too few. Per lane.
 INLINE bool share_out(const Row& row, const Stations& stations, int station) {
     int node = row.station_node[station], left = stations.bikes[node] - stations.target[node], visit = station;
-    row.opening_stock[station] = stations.bikes[node], row.docks[station] = stations.capacity[node], row.net[station] = left;
+    row.opening_stock[station] = stations.bikes[node], row.docks[station] = stations.capacity[node];
+    row.net[station] = left;
     do {
-        row.excess[visit] = min(max(left, -row.truck), row.truck);
+        row.excess[visit] = min(max(left, -row.capacity), row.capacity);
         row.least[visit] = row.most[visit] = 0;  // read only for a station with no docks
         left -= row.excess[visit];
         visit = row.sibling[visit];

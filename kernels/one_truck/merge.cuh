@@ -13,7 +13,7 @@ struct Pairing {
     int last_tag;   // where the path from tag 1 must end
     int* original;  // the piece's other terminal, before the round
     int* offered;   // and in the draft that its region offers
-    int* legs;      // of that piece of the draft
+    int* leg_count; // of that piece of the draft
     int* turn;      // when that offer joined the queue
 };
 
@@ -43,14 +43,15 @@ INLINE void offer(const AnnealJob& job, const AnnealParams& params, const Pairin
         int legs = positions[cell + 1] - positions[cell];
         if (one < 0) return;
         partners[one] = other, partners[other] = one;
-        pairing.turn[one] = pairing.turn[other] = turn, pairing.legs[one] = pairing.legs[other] = legs;
+        pairing.turn[one] = pairing.turn[other] = turn;
+        pairing.leg_count[one] = pairing.leg_count[other] = legs;
     }
 }
 
 // If the offers of the first `turns` turns are taken. Pieces in subtours are left out. Per lane.
 INLINE int pieces_on_path(const Pairing& pairing, int turns) {
     int count = 0;
-    for (int tag = 0; tag != pairing.last_tag; ++count) {
+    for (int tag = 0; tag != pairing.last_tag; ++count) {  // tag 0 is across the cut from tag 1
         int offered = pairing.offered[tag ^ 1], original = pairing.original[tag ^ 1];
         tag = pairing.turn[tag ^ 1] < turns ? offered : original;
     }
@@ -66,8 +67,10 @@ INLINE void merge(const AnnealJob& job, const AnnealParams& params, int index, i
     int route = index / params.districts, district = index % params.districts;
     int first = first_region(params, district), count = first_region(params, district + 1) - first;
     int tags = 2 * params.pieces * count + 1;
-    Pairing pairing{2 * params.pieces * first, tags - 1, scratch, scratch + tags, scratch + 2 * tags, scratch + 3 * tags};
-    int *queue = scratch + 4 * tags, *chosen = job.merger.chosen;  // a ring of regions, by turn
+    Pairing pairing{2 * params.pieces * first, tags - 1,
+                    scratch, scratch + tags, scratch + 2 * tags, scratch + 3 * tags};
+    int* queue = scratch + 4 * tags;  // a ring of regions, by turn
+    int* chosen = job.merger.chosen;
     first += route * params.regions;
     write_each(0, count, [&](int turn) {
         int region = queue[turn] = first + turn, draft = chosen[region] = next_cheapest(job, params, region, -1);
@@ -93,7 +96,7 @@ INLINE void merge(const AnnealJob& job, const AnnealParams& params, int index, i
         int* destinations = job.merger.destinations + destination_of(params, route, pairing.first_tag);
         int tag = 1, position = 0;
         for (int piece = 0; piece < piece_count; ++piece) {
-            int other = pairing.offered[tag], legs = pairing.legs[tag];
+            int other = pairing.offered[tag], legs = pairing.leg_count[tag];
             destinations[tag] = position, destinations[other] = position + legs;
             tag = other ^ 1, position += legs;
         }

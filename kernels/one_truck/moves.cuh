@@ -47,7 +47,8 @@ INLINE long long splice_price(const Row& row, const Legs& legs, Splice splice) {
     bool is_new = splice.content == NEW_VISIT;
     int head = is_new ? row.station_node[splice.head] : row.node[visit_at(row, splice.head)];
     int tail = is_new ? head : row.node[visit_at(row, splice.tail)];
-    if (!legs.symmetric && splice.head > splice.tail) saved -= row.reversal_sum[splice.head] - row.reversal_sum[splice.tail];
+    if (!legs.symmetric && splice.head > splice.tail)
+        saved -= row.reversal_sum[splice.head] - row.reversal_sum[splice.tail];
     return leg_cost(legs, before, head) + leg_cost(legs, tail, after) - saved;
 }
 
@@ -71,8 +72,8 @@ INLINE Move with_new_visits_placed(const Row& row, Move move) {
 INLINE int stretch_length(Splice splice) { return splice.content == STRETCH ? abs(splice.tail - splice.head) + 1 : 0; }
 
 INLINE long long rank_within(Splice splice, int position, long long otherwise) {
-    bool inside =
-        splice.content == STRETCH && min(splice.head, splice.tail) <= position && position <= max(splice.head, splice.tail);
+    int first = min(splice.head, splice.tail), last = max(splice.head, splice.tail);
+    bool inside = splice.content == STRETCH && first <= position && position <= last;
     return inside ? ((long long)splice.low << 32) + 1 + abs(position - splice.head) : otherwise;
 }
 

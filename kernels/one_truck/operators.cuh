@@ -47,7 +47,8 @@ INLINE Splice visiting(Splice splice, int station) { return {NEW_VISIT, splice.l
 // Not a terminal, and not one station twice running.
 INLINE bool may_visit(const Row& row, Splice splice) {
     int before = row.station[visit_at(row, splice.low)], after = row.station[visit_at(row, splice.high + 1)];
-    return !is_terminal(row, splice.head) && splice.head != before && splice.head != after && row.length < row.longest;
+    bool has_space = row.length < row.max_length;
+    return !is_terminal(row, splice.head) && splice.head != before && splice.head != after && has_space;
 }
 
 INLINE bool may_drop(const Row& row, int position) {
@@ -85,7 +86,8 @@ INLINE int anywhere(const Row& row, long long bits) { return 1 + below(bits, 50,
 
 INLINE Move reverse(int start, int end) {
     Splice splice = emptied(start, end);
-    return one_splice({STRETCH, splice.low, splice.high, splice.high, splice.low + 1}, 0, splice.high - splice.low >= 2);
+    Splice reversed{STRETCH, splice.low, splice.high, splice.high, splice.low + 1};
+    return one_splice(reversed, 0, splice.high - splice.low >= 2);
 }
 
 // Two long legs trade ends. The second is sought at the neighbour, two far neighbours on, or anywhere.
@@ -135,7 +137,8 @@ INLINE Move refill(const Row& row, const short* near, Aim aim, long long bits) {
 INLINE Move displace(const Row& row, Aim aim, int end) {
     Splice splice = emptied(aim.beside, within_legs(row, aim.beside + aim.side));
     Splice arrival = filled(splice, aim.start, end, aim.direction, aim.side);
-    return two_splices(emptied(aim.start, end), arrival, splice.high, splice.high > splice.low && may_drop(row, splice.high));
+    bool valid = splice.high > splice.low && may_drop(row, splice.high);
+    return two_splices(emptied(aim.start, end), arrival, splice.high, valid);
 }
 
 INLINE Move add(const Row& row, Aim aim) {

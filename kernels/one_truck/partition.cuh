@@ -73,8 +73,8 @@ INLINE void partition(const AnnealJob& job, const AnnealParams& params, int inde
         write_each(0, count, [&](int cell) {
             const int* other = nodes + free[cell] * samples;
             // The two calls are the same, but each is compiled with no branch between its reads.
-            if (legs.tabulated) distances[cell] = piece_distance({legs.nodes, 1, 0, legs.matrix}, centre, other, samples);
-            else distances[cell] = piece_distance({0, 0, 0, nullptr, legs.points}, centre, other, samples);
+            distances[cell] = legs.tabulated ? piece_distance({legs.nodes, 1, 0, legs.matrix}, centre, other, samples)
+                                             : piece_distance({0, 0, 0, nullptr, legs.points}, centre, other, samples);
         });
         int mine = 0x7fffffff, rank = 0;  // lane k keeps the k-th piece taken
         for (int taken = 0; taken < params.pieces; ++taken) {

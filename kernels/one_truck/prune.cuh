@@ -7,7 +7,9 @@ INLINE void prune(const PruneJob& job, const NoParams&, int, int* scratch) {
     const RouteMatrix& route = job.route;
     int length = route.lengths[0];
     Row row = lay_out_row(scratch, job.truck, length, length, 4 * length + 64, 1);
-    write_each(0, length, [&](int position) { row.station_node[first_number(position, length)] = route.nodes[position]; });
+    write_each(0, length, [&](int position) {
+        row.station_node[initial_visit_at(position, length)] = route.nodes[position];
+    });
     link_visits(row, length, length);
     write_each(0, length - 1, [&](int position) { set_load(row, position, route.loads[position]); });
     close_ends(row);
@@ -28,5 +30,7 @@ INLINE void prune(const PruneJob& job, const NoParams&, int, int* scratch) {
         }
         if (wanted) job.droppable[mine] = went;
     }
-    write_each(0, length - 1, [&](int position) { route.loads[position] = row.truck - row.residual[row.order[position]]; });
+    write_each(0, length - 1, [&](int position) {
+        route.loads[position] = row.capacity - row.residual[row.order[position]];
+    });
 }

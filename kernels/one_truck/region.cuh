@@ -3,15 +3,25 @@
 // The row is the region's pieces in the route's order. Between two of them, a link stands for all that the truck does
 // elsewhere: a leg that no move may cut and no bike may pass. Moves may still reorder links, or turn them round.
 // With the loads at its terminals held fixed, a region is an instance of its own.
+//
+// A terminal's tag is odd at the start of a piece and even at its end, and tag ^ 1 lies across the cut.
+// Stocks are known only in a region of one piece. So the schedule gives a region several pieces only while no station
+// of the route lends or holds bikes, and none may begin to.
 #include "one_truck/partition.cuh"
 #include "one_truck/row.cuh"
 
 static_assert(NEIGHBOURS == LANES, "each lane looks up one neighbour");
+static_assert(2 * MOST_REGION_PIECES <= LANES, "each lane looks after one piece, or one terminal");
 
 // Positions `first` to `last` of the route. A tag is -1 where the region has the adjoining piece too.
 struct RegionPiece {
     int first, last, first_tag, last_tag;
 };
+
+INLINE int tag_of(const Row& row, int terminal) { return row.opening_stock[terminal]; }
+
+// -1 if it is not in the row. Valid only until loads are set. Per lane.
+INLINE int station_of_node(const Row& row, int node) { return row.residual[station_cell(row, node)]; }
 
 // A visit between two adjoining pieces belongs to the earlier one. Per lane.
 INLINE RegionPiece piece_of(const AnnealJob& job, const AnnealParams& params, int region, int rank) {
@@ -23,7 +33,7 @@ INLINE RegionPiece piece_of(const AnnealJob& job, const AnnealParams& params, in
     return {first, last, follows ? -1 : 2 * piece + 1, goes_on ? -1 : 2 * piece + 2};
 }
 
-// Fill `station_node` for `link_visits`, and `spare` with each position's own in the route. Returns the length.
+// Fill `station_node` for `link_visits`, and `spare[p]` with p's position in the route. Returns the length.
 INLINE int read_pieces(const AnnealJob& job, const AnnealParams& params, int region, const Row& row, const int* nodes) {
     RegionPiece mine = lane() < params.pieces ? piece_of(job, params, region, lane()) : RegionPiece{0, -1};
     int length = warp_sum(mine.last - mine.first + 1), start = 0;
@@ -32,7 +42,7 @@ INLINE int read_pieces(const AnnealJob& job, const AnnealParams& params, int reg
         int first_tag = from_lane(mine.first_tag, rank), last_tag = from_lane(mine.last_tag, rank);
         write_each(first, last + 1, [&](int source) {
             int tag = source == last ? last_tag : source == first ? first_tag : -1;
-            int position = start + source - first, visit = first_number(position, length);
+            int position = start + source - first, visit = initial_visit_at(position, length);
             row.station_node[visit] = tag < 0 ? nodes[source] : ~nodes[source];
             row.opening_stock[visit] = tag, row.spare[position] = source;
         });
@@ -43,7 +53,7 @@ INLINE int read_pieces(const AnnealJob& job, const AnnealParams& params, int reg
 
 // The nearest stations that are in the row, repeated if they are few.
 INLINE void list_neighbours(const Row& row, const int* nearest, short* near, int station) {
-    int other = row.residual[station_cell(row, __ldg(nearest + row.station_node[station] * NEIGHBOURS + lane()))];
+    int other = station_of_node(row, __ldg(nearest + row.station_node[station] * NEIGHBOURS + lane()));
     unsigned found = vote(other >= 0);
     if (!found && lane() < NEAR) near[station * NEAR + lane()] = station;
     if (other >= 0)
@@ -57,7 +67,7 @@ INLINE void read_stocks(const AnnealJob& job, const Row& row, int station_count,
         row.opening_stock[station] = job.stations.bikes[row.station_node[station]];
     });
     write_each(1, row.spare[0] + 1, [&](int source) {
-        int station = row.residual[station_cell(row, nodes[source])];
+        int station = station_of_node(row, nodes[source]);
         if (station >= 2) atomicAdd(row.opening_stock + station, loads[source - 1] - loads[source]);
     });
 }
@@ -68,7 +78,7 @@ INLINE long long measure_region(const AnnealJob& job, const Row& row) {
     write_each(1, row.length - 1, [&](int position) {
         int visit = visit_at(row, position);
         if (!is_terminal(row, visit)) return;
-        int port = 2 * visit + 1 - (row.opening_stock[visit] & 1);
+        int port = 2 * visit + 1 - (tag_of(row, visit) & 1);
         links += row.leg[port] * (port & 1);
         row.leg[port] = LINK_COST;
     });
@@ -90,7 +100,7 @@ INLINE long long open_region(const AnnealJob& job, const AnnealParams& params, i
         row.station_node[station] = job.idle[(skipped + station - length) % job.idle_count];
     });
     link_visits(row, length, station_count);
-    row.longest = length + (params.longest - job.population.lengths[route]) / params.regions;
+    row.max_length = length + (params.longest - job.population.lengths[route]) / params.regions;
     for (int station = 0; station < station_count; ++station)
         if (row.station[station] == station) list_neighbours(row, job.nearest, near, station);
     if (params.pieces == 1) read_stocks(job, row, station_count, nodes, loads);
@@ -98,7 +108,7 @@ INLINE long long open_region(const AnnealJob& job, const AnnealParams& params, i
     bool preempts = false;
     write_each(0, station_count, [&](int station) {
         if (row.station[station] != station) return;
-        if (is_terminal(row, station)) close_terminal(row, station, (row.opening_stock[station] & 1) == 0);
+        if (is_terminal(row, station)) close_terminal(row, station, (tag_of(row, station) & 1) == 0);
         else preempts |= open_station(row, job.stations, station, params.preemption);
     });
     row.preempts = vote(preempts);
@@ -113,7 +123,7 @@ INLINE void write_draft(const AnnealJob& job, const AnnealParams& params, const 
         bool listed = position < row.length && is_terminal(row, station);
         unsigned all_listed = vote(listed);
         int mine = cell + votes_before_mine(all_listed);
-        if (listed) job.terminals.tags[mine] = row.opening_stock[station], job.terminals.positions[mine] = position;
+        if (listed) job.terminals.tags[mine] = tag_of(row, station), job.terminals.positions[mine] = position;
         cell += __popc(all_listed);
     }
     if (cell + lane() < stop) job.terminals.tags[cell + lane()] = -1;

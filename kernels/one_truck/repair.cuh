@@ -2,7 +2,8 @@
 //
 // Each new leg starts with the load of the leg that it replaces. Where that differs from the load that the next visit
 // had, the visit is left with an excess or a deficit. Augmenting paths cancel these; if one is stuck, all is undone.
-// Nothing else of the row is touched, so the work does not grow with its length.
+// Only the visits that those searches reach are touched, and they are seldom more than a few.
+// In a move, `dropped` and `taker` are 0 if no visit goes; else the taker is another visit to the same station.
 // One lane tries a move; the whole warp applies it.
 #include "one_truck/flow.cuh"
 
@@ -25,7 +26,7 @@ INLINE void create_visit(const Row& row, Splice splice, int position) {
     int node = row.station_node[station], representative = row.representative[station];
     int residual = row.residual[row.order[splice.low]];
     row.position[visit] = position, row.node[visit] = node, row.station[visit] = station, row.sibling[visit] = visit;
-    row.residual[port] = residual, row.residual[port ^ 1] = row.truck - residual;
+    row.residual[port] = residual, row.residual[port ^ 1] = row.capacity - residual;
     if (representative) enter_ring(row, visit, representative);
     bound_takes(row, visit);
 }
@@ -35,7 +36,7 @@ INLINE int joins_of(const Move& move) { return joins_at(move.first) + joins_at(m
 
 // The leg gets `port`'s load; what that is off by becomes an excess at `mate`'s visit.
 INLINE void join(const Row& row, int index, int port, int mate) {
-    int residual = row.truck - row.residual[port], before = row.residual[mate], excess = row.excess[mate >> 1];
+    int residual = row.capacity - row.residual[port], before = row.residual[mate], excess = row.excess[mate >> 1];
     row.joined[2 * index] = mate, row.joined[2 * index + 1] = before;
     row.mate[port] = mate, row.mate[mate] = port;
     row.excess[mate >> 1] = excess + residual - before, row.residual[mate] = residual;

@@ -2,48 +2,64 @@
 //
 // Visits keep their numbers as they move: 0 and 1 are the two ends, which stay put. Visit v has the two ports 2v and
 // 2v + 1, and a leg joins a port to its mate. A port's residual capacity is how many more bikes could flow out of it:
-// truck - load in the direction of driving, and load against it. So a leg's two residuals add up to the capacity, and
-// reversing a stretch changes none of them: each load L on it just becomes truck - L.
+// Q - load in the direction of driving, and load against it, where Q is the truck's capacity. When a stretch is
+// reversed its ports swap roles and keep their residuals: so each load L on it becomes Q - L, and no take changes.
 //
 // A station's index in the row is the number that its first visit had when the row was laid out.
 #include "gpu_psmsbr.search.one_truck.constants"
 #include "gpu_psmsbr.search.one_truck.job"
 #include "common/travel.cuh"
 
-// row.py says what each array holds. The counters, which it keeps in `state`, are in every lane's registers here.
+// The counters, which the CPU keeps in `state`, are in every lane's registers here.
 struct Row {
-    int truck, width, queue_size, log_size;
-    long long* reversal_sum;
-    int *order, *spare;
+    int capacity, width, queue_size, log_size;
+    // By position.
+    long long* reversal_sum;  // what driving backwards from here to the start would add to the cost
+    int* order;               // the port by which the truck leaves; past the end, ports of unused visits
+    int* spare;               // working space
+    // By port. `leg` is the cost of driving out this way, and negative on a link between a region's pieces.
     int *mate, *residual, *leg;
-    int *position, *node, *station, *sibling, *excess, *least, *most, *seen;
-    int *station_node, *representative, *opening_stock, *net, *docks;
+    // By visit.
+    int *position, *node, *station;
+    int* sibling;       // a ring through the station's visits, in no fixed order
+    int* excess;        // bikes picked up that the truck does not carry yet; 0 between moves
+    int *least, *most;  // bounds on what the visit can pick up
+    int* seen;          // the `stamp` of the last search for a path that reached it
+    // By station.
+    int* station_node;
+    int* representative;  // one of its visits, or 0
+    int* opening_stock;   // before the row's first visit; a terminal keeps its tag here
+    int* net;             // what its visits pick up in all
+    int* docks;           // 0 unless it may lend or hold bikes; TERMINAL for a terminal, which is a station of its own
+    // For flow repair: each new leg's far port and old residual, the search's queue, and the changes of load to undo.
     int *joined, *queue, *log;
-    int length, stamp, queued, logged, effort, focus, longest;
-    bool preempts;
+    int length, stamp, queued, logged, effort;
+    int focus;  // the position round which moves are aimed
+    int max_length;
+    bool preempts;  // whether any station may lend or hold bikes
 };
 
-INLINE Row lay_out_row(int* scratch, int truck, int width, int queue, int log, int symmetric) {
+INLINE Row lay_out_row(int* scratch, int capacity, int width, int queue_size, int log_size, int symmetric) {
     int* base = scratch + (symmetric ? 0 : 2 * width);
     auto at = [&](int arrays) { return base + arrays * width; };
     int* rest = at(WORDS_PER_VISIT);
-    return Row{truck, width, queue, log, (long long*)scratch,
+    return Row{capacity, width, queue_size, log_size, (long long*)scratch,
                at(0), at(1),
                at(2), at(4), at(6),
                at(8), at(9), at(10), at(11), at(12), at(13), at(14), at(15),
                at(16), at(17), at(18), at(19), at(20),
-               rest, rest + FIXED_WORDS, rest + FIXED_WORDS + 5 * queue};
+               rest, rest + FIXED_WORDS, rest + FIXED_WORDS + 5 * queue_size};
 }
 
 INLINE int visit_at(const Row& row, int position) { return row.order[position] >> 1; }
 
 // What the visit picks up; negative for a drop-off.
 INLINE int take_of(const Row& row, int visit) {
-    return row.truck - row.residual[2 * visit] - row.residual[2 * visit + 1] + row.excess[visit];
+    return row.capacity - row.residual[2 * visit] - row.residual[2 * visit + 1] + row.excess[visit];
 }
 
 // The number of the visit that starts out at `position`.
-INLINE int first_number(int position, int length) {
+INLINE int initial_visit_at(int position, int length) {
     return position == 0 ? 0 : position == length - 1 ? 1 : position + 1;
 }
 
@@ -59,7 +75,7 @@ INLINE int station_cell(const Row& row, int node) {
 
 INLINE bool is_terminal(const Row& row, int station) { return row.docks[station] == TERMINAL; }
 
-// Per lane. Whatever the order of arrival, a node's cell ends up with its lowest station of the kind that came first.
+// Per lane. Ordinary stations claim cells before terminals do; among either, the lowest index wins.
 INLINE void claim_cell(const Row& row, int station) {
     for (int cell = home_cell(row, row.station_node[station]);; cell = next_cell(row, cell)) {
         int holder = atomicCAS(row.residual + cell, -1, station);
@@ -71,7 +87,7 @@ INLINE void claim_cell(const Row& row, int station) {
     }
 }
 
-// Rings run in the order of the route. From the back, each lane links its visit to its station's next one.
+// Rings start in the order of the route. From the back, each lane links its visit to its station's next one.
 INLINE void link_rings(const Row& row) {
     for (int first = (row.length - 1) / LANES * LANES; first >= 0; first -= LANES) {
         int visit = first + lane();
@@ -86,13 +102,13 @@ INLINE void link_rings(const Row& row) {
     }
 }
 
-// Link the nodes in `station_node`, indexed by `first_number`; those from `length` on are not visited.
+// Link the nodes in `station_node`, indexed by `initial_visit_at`; those from `length` on are not visited.
 // The two ends are terminals, and so is any visit whose node is given as ~node.
 INLINE void link_visits(Row& row, int length, int station_count) {
-    row.length = length, row.longest = row.width;
+    row.length = length, row.max_length = row.width;
     row.stamp = row.effort = 0;
     write_each(0, row.width, [&](int position) {
-        int visit = position < length ? first_number(position, length) : position;
+        int visit = position < length ? initial_visit_at(position, length) : position;
         row.order[position] = 2 * visit + 1;
         row.position[visit] = position;
         row.sibling[visit] = visit;
@@ -122,14 +138,15 @@ INLINE void link_visits(Row& row, int length, int station_count) {
 
 // Per lane.
 INLINE void set_load(const Row& row, int position, int load) {
-    row.residual[row.order[position]] = row.truck - load;
+    row.residual[row.order[position]] = row.capacity - load;
     row.residual[row.order[position + 1] ^ 1] = load;
 }
 
 // No bike passes the first or last visit of a piece, which has not been turned round yet. Per lane.
-// For the screen, the last one fills the truck and the first one unloads it to the piece's own load.
+// The screen of moves sees the last one fill the truck, and the first one unload it to the piece's own load.
 INLINE void close_terminal(const Row& row, int visit, bool is_last) {
-    row.least[visit] = row.most[visit] = is_last ? row.truck - row.residual[2 * visit] : -row.residual[2 * visit + 1];
+    int take = is_last ? row.capacity - row.residual[2 * visit] : -row.residual[2 * visit + 1];
+    row.least[visit] = row.most[visit] = take;
     row.residual[2 * visit + is_last] = 0;
 }
 
@@ -144,7 +161,7 @@ struct Takes {
 // The bounds on one of a station's visits, however many it has. Per lane.
 INLINE Takes loosest_takes(const Row& row, int station) {
     int net = row.net[station], docks = row.docks[station];
-    return {max(docks ? -docks : min(net, 0), -row.truck), min(docks ? docks : max(net, 0), row.truck)};
+    return {max(docks ? -docks : min(net, 0), -row.capacity), min(docks ? docks : max(net, 0), row.capacity)};
 }
 
 // Set `least` and `most` round the ring of `member`: each visit must do what the others cannot. Per lane.
@@ -189,7 +206,7 @@ INLINE void measure_reversal_sum(const Row& row, const Legs& legs, int first) {
     for (int start = first + 1; start < row.length; start += LANES) {
         int position = start + lane();
         bool inside = position < row.length;
-        int forward = inside ? row.leg[row.order[position - 1]] : 0;
+        int forward = inside ? row.leg[row.order[position - 1]] : 0;  // negative on a link
         long long step = forward < 0 ? LINK_REVERSAL_COST : inside ? row.leg[row.order[position] ^ 1] - forward : 0;
         reversal_sum += running_sum(step);
         if (inside) row.reversal_sum[position] = reversal_sum;
@@ -214,6 +231,6 @@ INLINE void write_route(const Row& row, const RouteMatrix& routes, int index, in
     write_each(0, row.length, [&](int position) {
         int port = row.order[position];
         routes.nodes[first + position] = row.node[port >> 1];
-        routes.loads[first + position] = position < row.length - 1 ? row.truck - row.residual[port] : 0;
+        routes.loads[first + position] = position < row.length - 1 ? row.capacity - row.residual[port] : 0;
     });
 }

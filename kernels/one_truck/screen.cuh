@@ -16,7 +16,7 @@ struct Loosened {
 };
 
 INLINE Loads carry(const Row& row, Loads loads, Takes takes) {
-    int low = max(loads.low + takes.least, 0), high = min(loads.high + takes.most, row.truck);
+    int low = max(loads.low + takes.least, 0), high = min(loads.high + takes.most, row.capacity);
     return {low, high, min(loads.narrowest, high - low)};
 }
 
@@ -31,17 +31,17 @@ INLINE bool splice_passes(const Row& row, Splice splice, Splice other, Loosened 
     if (min(row.leg[row.order[splice.low]], row.leg[row.order[splice.high]]) < 0) return false;  // it cuts a link
     int first = other.high < splice.low ? other.high + 1 : 0;
     int last = other.low > splice.high ? other.low : row.length - 1;
-    Loads loads{0, row.truck, 0};
+    Loads loads{0, row.capacity, 0};
     for (int step = 0; step < SCREENED_VISITS; ++step) {
         int position = splice.low + 1 - SCREENED_VISITS + step;
         loads = carry_over(row, loads, loosened, max(position, first), position >= first);
     }
     if (splice.content == NEW_VISIT) loads = carry(row, loads, loosened.takes);
     int direction = splice.head <= splice.tail ? 1 : -1, count = stretch_length(splice);
-    // The stretch's first few visits, then its last few. Loops of a fixed length have all their reads in flight at once.
+    // The stretch's first few visits, then its last few. A loop of fixed length has all its reads in flight at once.
 #pragma unroll 1
     for (int start = 0; start < count; start = max(start + SCREENED_VISITS, count - SCREENED_VISITS)) {
-        if (start > SCREENED_VISITS) loads = {0, row.truck, loads.narrowest};
+        if (start > SCREENED_VISITS) loads = {0, row.capacity, loads.narrowest};
         for (int step = 0; step < SCREENED_VISITS; ++step) {
             int position = splice.head + direction * min(start + step, count - 1);
             loads = carry_over(row, loads, loosened, position, start + step < count);

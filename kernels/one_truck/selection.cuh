@@ -11,7 +11,8 @@ INLINE int cheapest(const long long* costs, int first, int count) {
     return warp_min(least == warp_min(least) ? best : first + count);
 }
 
-INLINE void copy_visits(const RouteMatrix& source, long long first, const RouteMatrix& target, long long to, int count) {
+INLINE void copy_visits(const RouteMatrix& source, long long first, const RouteMatrix& target, long long to,
+                        int count) {
     write_each(0, count, [&](int offset) {
         target.nodes[to + offset] = source.nodes[first + offset];
         target.loads[to + offset] = source.loads[first + offset];

@@ -38,5 +38,5 @@ INLINE void load_best(const PaperJob& job, const PaperParams&, int, int* scratch
     Row row = row_for(job, best, scratch);
     read_route(row, nodes_of(job, best), job.lengths[best], 0);
     find_loads(row, job.stations, job.unbalanced);
-    write_each(0, row.length - 1, [&](int leg) { job.loads[leg] = row.truck - row.residual[row.order[leg]]; });
+    write_each(0, row.length - 1, [&](int leg) { job.loads[leg] = row.capacity - row.residual[row.order[leg]]; });
 }

@@ -18,7 +18,9 @@ INLINE Row row_for(const PaperJob& job, int index, int* scratch) {
 
 // The rest of the row is filled with visits to the node `waiting`, which are not on the route.
 INLINE void read_route(Row& row, const int* nodes, int length, int waiting) {
-    write_each(0, length, [&](int position) { row.station_node[first_number(position, length)] = nodes[position]; });
+    write_each(0, length, [&](int position) {
+        row.station_node[initial_visit_at(position, length)] = nodes[position];
+    });
     // one stride: only MOST_ADDED visits wait
     write_each(length, row.width, [&](int visit) { row.station_node[visit] = waiting; });
     link_visits(row, length, row.width);

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bench.gpu_model.decoding import UnknownInstructionError, decode, opcode_name
-from bench.gpu_model.interpreter import CacheSizes, Grid, MachineFault, run_timed, run_untimed
+from bench.gpu_model.interpreter import CacheSizes, LaunchGrid, MachineFault, run_timed, run_untimed
 from bench.gpu_model.memory import ModelMemory
 from bench.gpu_model.program import assemble
 
@@ -152,7 +152,7 @@ def expression_grid(memory, inputs, shared_bytes=512):
     statements = (f"results[{index * len(inputs)}] = {text}; __syncwarp();" for index, text in enumerate(expressions))
     program = assemble(SOURCE.replace("STATEMENTS", "\n".join(statements)))
     addresses = memory.put(inputs.ravel()), memory.allocate(8 * len(expressions) * len(inputs))
-    return Grid(program, list(map(np.uint64, addresses)), BLOCKS, shared_bytes)
+    return LaunchGrid(program, list(map(np.uint64, addresses)), BLOCKS, shared_bytes)
 
 
 def random_inputs():
@@ -210,7 +210,7 @@ def cycles_a_load(stride, *, is_table=False, blocks=1, resident=1):
     """In a chain of loads, each of which waits for the one before."""
     memory, steps = ModelMemory(), 2000
     chain = memory.put(np.arange(steps * stride + 2, dtype=np.int32) + stride)
-    grid = Grid(assemble(CHASE), (np.uint64(chain), np.int32(steps)), blocks)
+    grid = LaunchGrid(assemble(CHASE), (np.uint64(chain), np.int32(steps)), blocks)
     caches = CacheSizes(2**15, 2**16, memory.end * is_table)
     return run_timed(grid, memory, range(blocks), resident, caches).total_cycles / steps
 

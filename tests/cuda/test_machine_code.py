@@ -4,7 +4,7 @@ from unittest.mock import patch
 
 import pytest
 
-from bench.gpu_model.interpreter import Grid, run_untimed
+from bench.gpu_model.interpreter import LaunchGrid, run_untimed
 from bench.gpu_model.memory import ProcessMemory
 from bench.gpu_model.program import assemble, program_of
 from gpu_psmsbr import evaluate, random_instance
@@ -31,7 +31,7 @@ def interpreted(function, *arguments, program_of=program_of):
     def compiled(kernel, shared, *_):
         def launch(grid, block, arguments, shared_mem):
             launched.add((kernel.name, shared_mem))
-            run_untimed(Grid(program_of(kernel, shared), arguments, grid[0], shared_mem), ProcessMemory())
+            run_untimed(LaunchGrid(program_of(kernel, shared), arguments, grid[0], shared_mem), ProcessMemory())
 
         return launch
 

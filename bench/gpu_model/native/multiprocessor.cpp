@@ -34,7 +34,7 @@ INLINE void execute(Warp& warp, Report& report) {
 
 class Multiprocessor {
   public:
-    Multiprocessor(const Grid& grid, const i32* blocks, int block_count, int resident, CacheSizes caches,
+    Multiprocessor(const LaunchGrid& grid, const i32* blocks, int block_count, int resident, CacheSizes caches,
                    Report& report)
         : grid(grid),
           blocks(blocks),
@@ -131,7 +131,7 @@ class Multiprocessor {
         begin_block(index, now + BLOCK_START);
     }
 
-    const Grid& grid;
+    const LaunchGrid& grid;
     const i32* blocks;
     int block_count, blocks_begun = 0;
     std::vector<Resident> residents;
@@ -154,7 +154,7 @@ template <class Function> void reporting_faults(Report& report, Function functio
 
 static_assert(sizeof(Instruction) == DECODED_BYTES, "decoding.py lays instructions out differently");
 
-extern "C" void run_untimed(const Grid* grid, const i32* blocks, int block_count, Report* report) {
+extern "C" void run_untimed(const LaunchGrid* grid, const i32* blocks, int block_count, Report* report) {
     reporting_faults(*report, [&] {
         Warp warp;
         for (int index = 0; index < block_count; index++) {
@@ -163,7 +163,7 @@ extern "C" void run_untimed(const Grid* grid, const i32* blocks, int block_count
     });
 }
 
-extern "C" void run_timed(const Grid* grid, const i32* blocks, int block_count, Report* report, int resident,
+extern "C" void run_timed(const LaunchGrid* grid, const i32* blocks, int block_count, Report* report, int resident,
                           const CacheSizes* caches) {
     reporting_faults(*report, [&] { Multiprocessor(*grid, blocks, block_count, resident, *caches, *report).run(); });
 }

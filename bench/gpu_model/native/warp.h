@@ -53,7 +53,7 @@ struct ConstantBank {
     u64 size;
 };
 
-struct Grid {
+struct LaunchGrid {
     const Instruction* code;
     ConstantBank constants[CONSTANT_BANKS];
     GlobalMemory memory;
@@ -89,10 +89,10 @@ struct Warp {
     std::vector<Branch> parted;
     std::vector<u8> shared, local;
     Access access;
-    const Grid* grid;
+    const LaunchGrid* grid;
 
     // Whatever is undefined starts as rubbish, so that a kernel that relies on it gives wrong results.
-    void begin(const Grid& of, int block_index) {
+    void begin(const LaunchGrid& of, int block_index) {
         grid = &of, block = block_index, pc = 0;
         std::memset(registers, 0xa5, sizeof registers);
         std::memset(predicates, 0, sizeof predicates);

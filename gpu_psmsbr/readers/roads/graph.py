@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from gpu_psmsbr.model.geometry import great_circle_metres
-from gpu_psmsbr.readers.roads.links import Links
+from gpu_psmsbr.readers.roads.links import RoadLinks
 from gpu_psmsbr.readers.roads.osm import Segments
 from gpu_psmsbr.readers.roads.restrictions import Restriction
 from gpu_psmsbr.readers.roads.spots import Spots
@@ -21,7 +21,7 @@ Position = tuple[float, float]
 
 def networks(segments: Segments, restrictions: Sequence[Restriction]) -> np.ndarray:
     """A label for each segment, shared by those that can all be reached from each other; -1 for no way back."""
-    links = Links(segments, restrictions, Spots(*np.zeros((3, 0), np.int64)))
+    links = RoadLinks(segments, restrictions, Spots(*np.zeros((3, 0), np.int64)))
     turns = allowed_turns(links)
     component = _strong_components(turns)
     on_cycle = turns.before[component[turns.before] == component[turns.after]]
@@ -41,7 +41,7 @@ class RoadGraph:
     def __init__(
         self, segments: Segments, restrictions: Sequence[Restriction], positions: np.ndarray, spots: Spots
     ) -> None:
-        self._links = links = Links(segments, restrictions, spots)
+        self._links = links = RoadLinks(segments, restrictions, spots)
         turns = _without_needless_u_turns(allowed_turns(links))
         self._arc = turns.arc
         self._stop_of = {(lat, lon): stop for stop, (lat, lon) in enumerate(positions.tolist())}

@@ -10,7 +10,7 @@ from gpu_psmsbr.readers.roads.restrictions import Restriction
 from gpu_psmsbr.readers.roads.spots import Spots
 
 
-class Links:
+class RoadLinks:
     """An arc is a link in one direction: 2k is link k in the order of its nodes, and 2k + 1 against it.
 
     `tail`, `head`, `metres` and `is_open` are by arc. `restrictions` holds runs of arcs, and `stops` each spot's node.

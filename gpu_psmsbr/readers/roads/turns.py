@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_psmsbr.readers.roads.links import Links
+from gpu_psmsbr.readers.roads.links import RoadLinks
 
 Arcs = tuple[int, ...]
 
@@ -25,7 +25,7 @@ class Turns(NamedTuple):
         return Turns(self.arc, self.before[chosen], self.after[chosen], self.is_avoidable_u_turn[chosen])
 
 
-def allowed_turns(links: Links) -> Turns:
+def allowed_turns(links: RoadLinks) -> Turns:
     arcs = np.flatnonzero(links.is_open)
     before, after = arcs[equal_pairs(links.head[arcs], links.tail[arcs])]
     onward = _onward_arcs(before, after, [arc for each in links.restrictions for arc in each.run])
@@ -63,7 +63,7 @@ def _onward_arcs(before: np.ndarray, after: np.ndarray, arcs: list[int]) -> dict
     return {arc: after[first:beyond].tolist() for arc, first, beyond in bounds}
 
 
-def _banned_runs(links: Links, onward: dict[int, list[int]]) -> set[Arcs]:
+def _banned_runs(links: RoadLinks, onward: dict[int, list[int]]) -> set[Arcs]:
     """A compulsory run bans every way of leaving it."""
     banned: set[Arcs] = set()
     for run, is_only in links.restrictions:
