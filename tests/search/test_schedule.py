@@ -71,6 +71,13 @@ def test_regions_cool_steadily_to_nothing(generations):
     assert temperatures[-1] < temperatures[0] / 100
 
 
+def test_long_routes_meet_their_rivals_only_once_they_are_cool():
+    run = [rounds[0] for rounds in timed(600, 1000, 5e6)]
+    meetings = [params.temperature for params in run if params.rivals]
+    assert len(meetings) > 10
+    assert max(meetings) < run[10].temperature / 2
+
+
 def test_a_small_city_melts_many_times_and_then_warms_its_elite():
     run = [params for [params] in counted(30, 2, 80)]
     starts = [run[0]] + [later for earlier, later in pairwise(run) if later.temperature > earlier.temperature]

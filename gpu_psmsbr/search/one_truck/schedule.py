@@ -25,7 +25,8 @@ _MOST_STOPS_WHOLE = 900  # in a counted run
 _MOST_STOPS_PREEMPTING = 450  # on a longer route preemption breeds visits while it is hot, so it waits for _LATE_PHASE
 _LATE_PHASE = 0.85
 _EXPLORING = 0.7  # the share of cycles that melt the route; the rest warm the elite
-_TOURNAMENTS = 6  # in a run, for each halving of the routes
+_TOURNAMENTS = 10  # in a run, for each halving of the routes
+_FREEZING = 0.11  # above this temperature, a long route's cost says little about where it will end
 WARM = 0.12  # the hottest for a start that is worth keeping
 
 
@@ -48,7 +49,7 @@ def cooling_of_regions(settled: float) -> Cooling:
 
     The quench is long, since regions keep no record of the best that they pass through.
     """
-    return Cooling(min(max(0.32 * settled**0.2, 0.17), 0.42), 0.04, 0.3)
+    return Cooling(min(max(0.32 * settled**0.2, 0.17), 0.3), 0.04, 0.3)
 
 
 def default_generations(stops: int, population: int) -> int:
@@ -107,6 +108,9 @@ class OneTruckSchedule:
         recalls_elite, self._cycle = polishes and cycle > self._cycle, int(cycle)
         due = int(spent * self._tournaments)
         rivals, self._tournaments_held = min(max(due - self._tournaments_held, 0), 4), due
+        temperature = cooling.temperature(phase)
+        if self._stops > shapes.SMALL_CITY and temperature > _FREEZING:
+            rivals = 0
         preemption = phase >= self._preemption_phase
         self._preempts |= preemption
         shape = self._shape_for(longest)
@@ -126,7 +130,7 @@ class OneTruckSchedule:
             longest=padded_width(longest),
             draft_width=shape.draft_width(padded_width(longest)),
             effort=effort,
-            temperature=int(cooling.temperature(phase) * 2**TEMPERATURE_SHIFT),
+            temperature=int(temperature * 2**TEMPERATURE_SHIFT),
             preemption=int(preemption),
             rivals=rivals,
             keeps_records=int(shape.regions == shape.copies == 1),
