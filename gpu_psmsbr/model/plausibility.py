@@ -9,6 +9,7 @@ _MOST_STATIONS_SAMPLED = 60
 _SHORTEST_TELLING_M = 100  # below this, the walk to the kerb outweighs the drive
 _LEAST_DETOUR = 0.7  # under 1, since a router moves each point to the nearest road
 _MOST_DETOUR = 3.2  # of the most direct legs; in feet, even a straight line has 3.28
+_MOST_STATED_DETOUR = 200  # more than a river forces, and less than metres taken for kilometres
 
 
 def per_straight_metre(table: np.ndarray, lat_lon: np.ndarray) -> np.ndarray:
@@ -25,7 +26,8 @@ def can_be_metres(matrix: np.ndarray, lat_lon: np.ndarray, said_to_be: bool = Fa
     ratios = per_straight_metre(matrix, lat_lon)
     if not len(ratios):
         return True
-    return bool(np.median(ratios) >= _LEAST_DETOUR and (said_to_be or np.quantile(ratios, 0.1) <= _MOST_DETOUR))
+    most_detour = _MOST_STATED_DETOUR if said_to_be else _MOST_DETOUR
+    return bool(np.median(ratios) >= _LEAST_DETOUR and np.quantile(ratios, 0.1) <= most_detour)
 
 
 def why_not_metres(matrix: np.ndarray, lat_lon: np.ndarray) -> str:

@@ -14,6 +14,7 @@ from gpu_psmsbr.support.limits import MAX_BIKES
 
 SUMMABLE = ("bikes", "capacity", "free", "target", "surplus", "shortage", "disabled_bikes", "disabled_docks")
 _HARMLESS_TO_GUESS = ("name", "renting", "returning", "time", "closed", "virtual", "loose", "fixed", "kind")
+_COUNTS_OR_WORDS = ("low", "high", "weight", "importance", "broken", "defective", "damaged")
 _NUMBERS = ("bikes", "target", "surplus", "shortage", "capacity", "free", "lat", "lon", "x", "y")
 
 
@@ -51,6 +52,7 @@ class Columns:
             if field in meanings(header)
             and (place not in self._taken or field == "name")
             and not all(cells.is_blank(row[place]) for _, row in self.table.rows)
+            and not self._only_describes(place)
         }
         return [place for place, rank in ranks.items() if rank == min(ranks.values())]
 
@@ -128,6 +130,12 @@ class Columns:
     def lacks(self, what: str, field: str) -> InputError:
         found = listing(filter(None, self.table.headers), 20) or "none"
         return InputError(f"the table has no {what} (columns: {found}); if one holds them, say --column {field}=HEADER")
+
+    def _only_describes(self, place: int) -> bool:
+        """A column such as "low" or "broken" may hold words about a station, and no counts."""
+        return cells.simplified(self.table.headers[place]) in _COUNTS_OR_WORDS and not any(
+            isinstance(cell, cells.UnsavedFormula) or re.search(r"\d", str(cell)) for cell in self.table.column(place)
+        )
 
     def _shared_mark(self) -> str | None:
         meanings = self.vocabulary.meanings

@@ -36,7 +36,7 @@ TRUCK_HEADERS = Vocabulary(
             f"(?:{_TRUCK}|bike|max)?(?:capacity|capacite|capacidad|capacidade|capacita|kapazitae?t|capaciteit)(?:bikes)?",
             "size|cap|maxbikes|maxload",
         ),
-        "shift_seconds": (f"(?:max)?(?:shift|schicht|turno|service|working|work){_SPAN}", "hours|minutes"),
+        "shift_seconds": (f"(?:max)?(?:shift|schicht|turno|service|working|work){_SPAN}", "(?:max)?(?:hours|minutes)"),
         "load": (
             "(?:start|starting|initial|current)?(?:load|loaded|charge|chargement|carga|ladung|beladung)|(?:bikes)?(?:onboard|loaded)",
             "bikes",
@@ -55,6 +55,7 @@ TRUCK_HEADERS = Vocabulary(
 )
 _DURATIONS = ("shift_seconds", "break_seconds", "break_after_seconds")
 _FLAGS = ("open_end", "may_end_loaded")
+_WEIGHT_OR_VOLUME = {"kg", "t", "tons", "tonnes", "lb", "lbs", "m3", "m³", "cbm", "l", "litres", "liters"}
 
 
 def read_fleet(options: Options, draft: Draft) -> None:
@@ -93,11 +94,17 @@ def _trucks(columns: Columns, draft: Draft) -> list[dict[str, Any]]:
     names = [cells.as_text(cell) for cell in columns.take("name")]
     labels = [name or str(number) for number, name in enumerate(names, 1)]
     fields: dict[str, list[Any]] = {"name": names}
-    fields |= {field: columns.counts(field, labels) for field in ("capacity", "load")}
+    fields |= {field: _bikes(columns, field, labels) for field in ("capacity", "load")}
     fields |= {field: _seconds(columns, field, labels) for field in _DURATIONS}
     fields |= {field: columns.parsed(field, labels, cells.as_flag) for field in _FLAGS}
     fields |= {field: _locations(columns, field, labels, draft) for field in ("start", "end")}
     return [dict(zip(fields, values, strict=True)) for values in zip(*fields.values(), strict=True)]
+
+
+def _bikes(columns: Columns, field: str, labels: list[str]) -> list[int | None]:
+    if field in columns and _WEIGHT_OR_VOLUME.intersection(re.findall(r"\w+", columns.header(field).lower())):
+        raise InputError(f"the column {quoted(columns.header(field))} is a weight or volume: give the {field} in bikes")
+    return columns.counts(field, labels)
 
 
 def _seconds(columns: Columns, field: str, labels: list[str]) -> list[float | None]:

@@ -134,6 +134,7 @@ UNCLEAR = re.compile(f"{_BIKES}?(?:demand|demande|demanda|bedarf|needs?|needed|r
 # In one operator's files these are all the docks, in another's the free ones.
 FREE_OR_ALL = re.compile(f"(?:num|number|nb|n)?{_OF}(?:slots|spaces|places|spots|espacios|plazas|huecos|vagas|posti)")
 BARE_DOCKS = re.compile(f"(?:num|number|nb|n)?{_OF}{_DOCKS}")
+NO_BICYCLE = re.compile(r"(?<![a-z])(cars?|auto|van)(?![a-z])|scooter|moped|trottinette|roller", re.IGNORECASE)
 _PER_CENT = re.compile(
     "%|pct|perc?ent|per cent|pourcent|prozent|porcent|(?<![a-z])(?:ratio|share|fraction)$", re.IGNORECASE
 )

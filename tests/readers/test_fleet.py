@@ -97,3 +97,7 @@ def test_stored_waypoints_keep_their_rows(tmp_path):
 )
 def test_refusals(file, content, words):
     assert words in refusal(RECORDS, fleet=file(content))
+
+
+def test_capacity_by_weight_is_refused():
+    assert "give the capacity in bikes" in refusal(RECORDS, fleet=[{"name": "North", "Capacity (kg)": 1200}])

@@ -133,3 +133,12 @@ def test_formulas_with_saved_values_are_read_unless_all_are_placeholders(file, r
 
 def test_column_that_may_hold_targets_is_not_passed_over_in_silence():
     assert warned(load(table("bikes,capacity,morning target fill", (1, 10, 5))), "--column target=HEADER")
+
+
+def test_no_free_docks_at_stations_far_from_full():
+    instance = load(table("bikes,free,capacity", (8, 0, 20), (0, 0, 20), (3, 0, 20), (2, 18, 20)))
+    assert warned(instance, "at 3 of 4 stations") and noted(instance, "taken to have no room: 'b'")
+
+
+def test_docks_that_add_up_with_the_bikes_to_one_size_are_asked_about():
+    assert "--column free=docks" in refusal(table("bikes,docks", (3, 17), (0, 20), (14, 6), (2, 18)))

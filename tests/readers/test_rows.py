@@ -192,3 +192,28 @@ def test_option_with_no_effect_says_so(option):
 
 def test_loose_bike_known_by_its_type():
     assert load_without("loose bikes: 'b'", table("bikes,type", (3, "station"), (1, "free_bike"))).ids == ("a",)
+
+
+@pytest.mark.parametrize("types", [{"classic": 3, "scooter": 2}, [{"classic": 3}, {"scooter": 2}]])
+def test_scooters_in_a_feed_with_no_vehicle_types(gbfs, types):
+    instance = load(gbfs([place(1), place(2)], [status(1, num_bikes_available_types=types), status(2)]))
+    assert instance.bikes.tolist() == [3, 5] and warned(instance, "2 x scooter")
+
+
+def test_station_that_never_reported():
+    records = table("bikes,capacity,last_reported", (8, 10, 1740000000), (0, 10, 86400), (1, 10, 1740000060))
+    assert warned(load(records), "that never reported") and load(records, skip_closed=True).ids == ("a", "c")
+
+
+def test_history_with_no_dates_that_may_pass_midnight():
+    assert "midnight" in refusal(history({"time": "23:30"}, {"time": "00:30"}))
+
+
+@pytest.mark.parametrize("header", ["low", "Weight", "broken"])
+def test_words_under_a_header_that_could_name_a_count(header):
+    instance = load(table(f"bikes,capacity,{header}", (8, 10, "no"), (0, 10, "yes")))
+    assert instance.target.tolist() == [4, 4] and noted(instance, f"not used: '{header}'")
+
+
+def test_table_whose_vehicles_may_include_scooters():
+    assert warned(load(table("vehicles,scooters,capacity", (8, 2, 10), (0, 0, 10))), "may include 'scooters'")

@@ -266,3 +266,18 @@ def test_only_spare_waypoint_is_the_depot(file):
     order = [1, 2, 3, 4, 5, 0]
     reply = osrm(POINTS[order], metres=METRES[np.ix_(order, order)])
     assert load(TOWN, matrix=file(reply)).matrix.tolist() == METRES.tolist()
+
+
+def test_metres_said_to_be_kilometres(file):
+    options = {"matrix": file(labelled(METRES)), "matrix_unit": "km"}
+    assert warned(load(TOWN, **options), "cannot be metres")
+    assert "cannot be metres" in refusal(TOWN, shift_seconds=3600, **options)
+
+
+def test_metres_given_as_durations(file):
+    assert warned(load(TOWN, durations=file(labelled(METRES)), shift_seconds=36000), "imply a speed of 2.7")
+
+
+def test_only_the_depots_legs_in_kilometres(file):
+    mixed = changed(np.s_[:, 0], METRES[:, 0] / 1000, changed(0, METRES[0] / 1000))
+    assert warned(load(TOWN, matrix=file(labelled(mixed))), "the depot's legs are so short")

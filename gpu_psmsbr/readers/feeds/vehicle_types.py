@@ -1,13 +1,11 @@
 """Which of a feed's vehicles are bicycles."""
 
-import re
 from collections import Counter
 from typing import Any
 
 from gpu_psmsbr.readers.draft import Draft
+from gpu_psmsbr.readers.headers import NO_BICYCLE
 from gpu_psmsbr.readers.phrases import listing
-
-_NO_BICYCLE = re.compile(r"(?<![a-z])(cars?|auto|van)(?![a-z])|scooter|moped|trottinette|roller", re.IGNORECASE)
 
 
 def other_vehicle_types(statuses: list[dict[str, Any]], vehicle_types: Any, draft: Draft) -> set[str]:
@@ -19,7 +17,7 @@ def other_vehicle_types(statuses: list[dict[str, Any]], vehicle_types: Any, draf
     others = {
         type_
         for type_ in (*present, *forms)
-        if ("bicycle" not in forms[type_] if type_ in forms else _NO_BICYCLE.search(type_))
+        if ("bicycle" not in forms[type_] if type_ in forms else NO_BICYCLE.search(type_))
     }
     described = [f"{present[type_]:,} x {forms.get(type_, type_)}" for type_ in sorted(others) if present[type_]]
     has_bicycles = any(type_ not in others for type_ in (*present, *forms))
@@ -39,7 +37,14 @@ def counts_by_type(status: dict[str, Any]) -> Counter[str]:
     counts: Counter[str] = Counter()
     for entry in _entries(status.get("vehicle_types_available")):
         counts[str(entry.get("vehicle_type_id"))] += entry["count"]
-    return counts
+    return counts or _counts_by_name(status.get("num_bikes_available_types"))
+
+
+def _counts_by_name(by_name: Any) -> Counter[str]:
+    """Feeds of 1.x extend the format with {"classic": 3, "scooter": 5}, or a list of such objects."""
+    parts = [part for part in (by_name if isinstance(by_name, list) else [by_name]) if isinstance(part, dict)]
+    counts = Counter({str(name): count for part in parts for name, count in part.items() if type(count) is int})
+    return counts if any(map(NO_BICYCLE.search, counts)) else Counter()
 
 
 def bicycles_among(total: int, status: dict[str, Any], others: set[str]) -> int:

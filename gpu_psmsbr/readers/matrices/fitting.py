@@ -17,6 +17,7 @@ from gpu_psmsbr.readers.units import METRES, SECONDS, in_base_unit
 from gpu_psmsbr.support.errors import InputError
 
 _BELIEVABLE_KMH = (2, 160)  # along the straight line
+_WALKING_KMH = 3.7  # metres taken for seconds give 3.6 at most
 _MOST_SHORT_LEGS = 0.1  # as a share, in a table whose order nothing confirms
 
 
@@ -113,10 +114,10 @@ def _check_metres(costs: np.ndarray, points: np.ndarray, legs: TravelTable, draf
 def _check_speed(seconds: np.ndarray, points: np.ndarray, is_stated: bool, where: str, draft: Draft) -> None:
     paces = plausibility.per_straight_metre(seconds, points)
     slowest, fastest = _BELIEVABLE_KMH
-    if not len(paces) or slowest <= (kmh := 3.6 / np.median(paces)) <= fastest:
+    if not len(paces) or _WALKING_KMH <= (kmh := 3.6 / np.median(paces)) <= fastest:
         return
     doubt = f"these times imply a speed of {kmh:,.4g} km/h along the straight line"
-    if not is_stated and _times_matter(draft):
+    if not is_stated and not slowest <= kmh <= fastest and _times_matter(draft):
         raise InputError(f"as seconds, {doubt}; state their unit with --durations-unit s|min|h")
     draft.warn_of_file(where, f"{doubt}; check their unit (--durations-unit)")
 
@@ -129,8 +130,15 @@ def _check_order(faults: LegFaults, values: np.ndarray, points: np.ndarray, legs
     is_metres = not legs.in_seconds and plausibility.can_be_metres(values, points, legs.in_metres)
     least_per_metre = 0.9 if is_metres else 0.3 * np.median(ratios)
     short = np.zeros(values.shape, bool)
+    is_depot_a_shortcut = False
     for node, metres in faults.straight_lines():
-        short[node] = (values[node] > 0) & (values[node] < least_per_metre * (metres - APART_M))
+        least = least_per_metre * (metres - APART_M)
+        short[node] = (values[node] > 0) & (values[node] < least)
+        by_depot = values[0] + float(values[node, 0])
+        is_depot_a_shortcut |= bool(((by_depot > 0) & (by_depot < least / 2)).any())
+    if is_depot_a_shortcut:
+        doubt = "the depot's legs are so short that the way through it beats the straight line; check their unit"
+        draft.warn_of_file(legs.where, doubt)
     if not short.any():
         return
     doubt = f"{faults.describe(short)} too short for the straight line between the stations"

@@ -16,6 +16,8 @@ _STALE_DAYS = 2
 _LOOSE = re.compile("(?:free|loose|single|dockless)(?:bike|vehicle)|(?:free)?floating(?:bike)?")
 _CLOSED = "closed to riders"
 _NOT_RETURNING = "not taking returns"
+_NEVER_REPORTED = "that never reported"
+_NEVER = ("0", "1", "86400")  # as a time of the last report
 
 
 def absences(columns: Columns, ids: list[str]) -> list[str]:
@@ -52,9 +54,16 @@ def closures(columns: Columns, draft: Draft) -> list[str]:
             f"{listing(sorted(unknown), 5)} (--skip)"
         )
     return [
-        _CLOSED if closed else _NOT_RETURNING if cells.says_open(returning) is False else ""
-        for closed, returning in zip(is_closed, columns.take("returning"), strict=True)
+        _CLOSED if closed else _NOT_RETURNING if cells.says_open(returning) is False else _NEVER_REPORTED * never
+        for closed, returning, never in zip(is_closed, columns.take("returning"), _never_reported(columns), strict=True)
     ]
+
+
+def _never_reported(columns: Columns) -> list[bool]:
+    """Only where most other rows have a POSIX time: some feeds keep no times at all."""
+    texts = list(map(cells.as_text, columns.peek("time")))
+    keeps_times = 2 * sum(text.isdecimal() and len(text) >= 10 for text in texts) > len(texts)
+    return [keeps_times and text in _NEVER for text in texts]
 
 
 def silent_days(columns: Columns, now: float | None) -> list[float]:
@@ -91,7 +100,7 @@ def settle_closures(draft: Draft, *, skip_closed: bool) -> None:
     """Leave closed stations out, or warn that they are planned. Broken bikes are only reported."""
     reasons = {
         closure: [station.id for station in draft.stations if station.closure == closure]
-        for closure in (_CLOSED, _NOT_RETURNING)
+        for closure in (_CLOSED, _NOT_RETURNING, _NEVER_REPORTED)
     }
     if stale := [station for station in draft.stations if station.silent_days > _STALE_DAYS]:
         stale.sort(key=lambda station: -station.silent_days)

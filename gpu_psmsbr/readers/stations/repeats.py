@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from itertools import pairwise
 from typing import Any
 
 from gpu_psmsbr.readers import cells
@@ -12,6 +13,7 @@ from gpu_psmsbr.readers.table import Table
 from gpu_psmsbr.support.errors import InputError
 
 _Groups = list[list[int]]  # the rows of each station
+_LONGEST_GAP_SECONDS = 16 * 3600  # between the counts of one day
 
 
 def drop_identical_rows(table: Table, notes: list[str]) -> None:
@@ -43,7 +45,8 @@ def keep_latest_rows(columns: Columns, notes: list[str]) -> None:
     is_history = 2 * sum(len(group) > 1 for group in groups) >= len(groups)
     if not is_history and any(len({places[k] for k in group}) > 1 for group in groups):
         return  # two stations with one ID
-    readings = {_latest(groups, moments) for moments in moments_of(columns) if None not in moments}
+    timings = [moments for moments in moments_of(columns) if None not in moments]
+    readings = {_latest(groups, moments) for moments in timings}
     header = quoted(columns.header("time"))
     if len(readings) != 1:
         fault = "could have the day or the month first" if readings else "are not all dates and times"
@@ -51,6 +54,8 @@ def keep_latest_rows(columns: Columns, notes: list[str]) -> None:
             f"stations repeat, but the cells of {header} {fault}: write them as 2025-03-01 22:00, or name another "
             "column with --column time=HEADER"
         )
+    if any(map(_may_pass_midnight, timings)):
+        raise InputError(f"stations repeat, but the times in {header} may run past midnight: give them their dates")
     latest = readings.pop()
     if len(latest) < len(rows):
         notes.append(
@@ -102,6 +107,11 @@ def _grouped(keys: list[Hashable]) -> _Groups:
     for row, key in enumerate(keys):
         groups[key].append(row)
     return list(groups.values())
+
+
+def _may_pass_midnight(moments: list[Any]) -> bool:
+    """Times of day alone, some late in the evening and the others early in the morning."""
+    return max(moments) < 86400 and any(b - a > _LONGEST_GAP_SECONDS for a, b in pairwise(sorted(moments)))
 
 
 def _latest(groups: _Groups, moments: list[Any]) -> tuple[int, ...]:

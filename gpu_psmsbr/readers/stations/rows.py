@@ -7,7 +7,7 @@ from itertools import compress
 from gpu_psmsbr.readers import cells
 from gpu_psmsbr.readers.columns import Columns, read_ids
 from gpu_psmsbr.readers.draft import Draft, Station
-from gpu_psmsbr.readers.headers import UNCLEAR, hints_at_targets, is_alias
+from gpu_psmsbr.readers.headers import NO_BICYCLE, UNCLEAR, hints_at_targets, is_alias
 from gpu_psmsbr.readers.matching import require_distinct
 from gpu_psmsbr.readers.phrases import quoted
 from gpu_psmsbr.readers.stations.closures import absences, closures, silent_days
@@ -65,6 +65,9 @@ def read_stations(
     if "target" not in mapped and not any(station.has_goal for station in stations):
         for header in filter(hints_at_targets, columns.unused()):
             draft.warn(f"no targets are taken from the column {quoted(header)} (--column target=HEADER, or target=)")
+    if "bikes" in columns and "bikes" not in mapped and "vehicle" in (counted := columns.header("bikes")).lower():
+        for header in filter(NO_BICYCLE.search, columns.unused()):
+            draft.warn(f"all of {quoted(counted)} count as bikes, though they may include {quoted(header)} (--column)")
     draft.leave_out(uncounted, "with no count of bikes")
     draft.leave_out(unplaced, "with no position")
     return columns

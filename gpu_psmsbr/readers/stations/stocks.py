@@ -112,7 +112,13 @@ def _check_against_capacity(columns: Columns, rows: list[_Docks], ids: list[str]
     overfull = [id_ for id_, row in zip(ids, rows, strict=True) if row.capacity and row.bikes > row.capacity]
     report = draft.warn_stations if len(overfull) >= _MANY * len(rows) else draft.note_stations
     report(overfull, f"with more bikes than {quoted(header)} allows, counted at that size")
-    totals = [(row.bikes + row.free + row.blocked) / row.capacity for row in sized if row.capacity and row.free]
+    dead = [id_ for id_, row in zip(ids, rows, strict=True) if row.capacity and row.free == row.bikes == 0]
+    draft.note_stations(dead, "with no bikes and no free docks, taken to have no room")
+    totals = [
+        (row.bikes + row.free + row.blocked) / row.capacity
+        for row in sized
+        if row.capacity and row.free is not None and (row.free or row.bikes < row.capacity)
+    ]
     if (odd := sum(not 0.7 <= total <= 1.3 for total in totals)) >= max(2, _MANY * len(rows)):
         draft.warn(
             f"bikes and free docks are far from adding up to {quoted(header)} at {odd:,} of {len(rows):,} stations; "
@@ -124,15 +130,15 @@ def _refuse_if_free_docks(header: str, rows: list[_Docks], draft: Draft) -> None
     word = cells.simplified(header)
     exceeded = sum(row.bikes > (row.capacity or 0) for row in rows)
     choice = f"--column free={header} or --column capacity={header}"
+    sums_agree = len({row.bikes + (row.capacity or 0) for row in rows}) == 1 and len({row.bikes for row in rows}) > 2
     if FREE_OR_ALL.fullmatch(word):
-        sums_agree = (
-            len({row.bikes + (row.capacity or 0) for row in rows}) == 1 and len({row.bikes for row in rows}) > 2
-        )
         is_doubtful = exceeded > len(rows) / 20 or sums_agree
         if not is_doubtful:
             draft.warn(f"{quoted(header)} is read as all the docks, not the free ones: settle it with {choice}")
     else:
-        is_doubtful = bool(BARE_DOCKS.fullmatch(word)) and exceeded >= max(2, _MANY * len(rows))
+        is_doubtful = bool(BARE_DOCKS.fullmatch(word)) and (
+            exceeded >= max(2, _MANY * len(rows)) or (exceeded > 0 and sums_agree)
+        )
         is_doubtful &= any(row.capacity for row in rows)
     if is_doubtful:
         raise InputError(
