@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpu_psmsbr import Depot, Instance, Plan, random_instance
+from gpu_psmsbr import Depot, Instance, random_instance, solve
 from gpu_psmsbr.bound import lower_bound, network, with_lower_bound
 from gpu_psmsbr.bound.cuts import CutSets
 from gpu_psmsbr.bound.deadline import Deadline
@@ -33,10 +33,13 @@ def test_bound_never_exceeds_the_optimum_and_mostly_meets_it(kind):
 
 @pytest.mark.parametrize("kind", ["asymmetric", "symmetric", "real"])
 def test_a_poor_plan_is_not_called_optimal(kind):
+    poor = 0
     for seed in range(20, 30):
         instance = KINDS[kind](seed)
-        best = optimum(instance)
-        assert with_lower_bound(Plan(routes=[], cost=best + 1, instance=instance), AMPLE).lower_bound <= best
+        greedy, best = solve(instance, backend="cpu", generations=0), optimum(instance)
+        assert with_lower_bound(greedy, AMPLE).lower_bound <= best * (1 + 1e-12)
+        poor += greedy.cost > best * (1 + 1e-9)
+    assert poor
 
 
 @pytest.mark.parametrize("kind", ["asymmetric", "symmetric"])

@@ -14,6 +14,7 @@ pytestmark = pytest.mark.cuda
 pytest.importorskip("cupy", reason="NVRTC is reached through CuPy (the `test` extra)")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", all_kernels(), ids=lambda kernel: kernel.name)
 def test_a_kernel_compiles_without_spills(kernel):
     # The form for global memory has registers to spare, so the oldest and newest architectures stand for all.
