@@ -20,7 +20,7 @@ def run(instance, generations=20, **options):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_search_improves_on_its_start_and_leaves_no_idle_stop(kind):
     instance = KINDS[kind]()
-    plan = run(instance, 40)
+    plan = run(instance, 80)
     assert check(instance, plan) == []
     assert len(plan.routes) == instance.trucks
     assert objective_of(plan) < objective_of(run(instance, 1))

@@ -79,7 +79,7 @@ def _with_required_visits(problem: Problem, outcome: FleetOutcome, call: Call) -
         return outcome
     sites, claims, starts = routes
 
-    def seconds(origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+    def seconds(origins: np.ndarray | int, destinations: np.ndarray | int) -> np.ndarray:
         drives = problem.roads.seconds(problem.original[origins], problem.original[destinations])
         return np.minimum(drives, LONGEST_DRIVE / problem.ticks_per_second)
 

@@ -92,7 +92,7 @@ def _claimed(problem: Problem, trucks: list[Visits]) -> list[Visits]:
     found = []
     for (sites, _), claimed in zip(trucks, claims, strict=True):
         kept = claimed != 0
-        for index in np.flatnonzero(problem.least_visits[sites]):
+        for index in np.flatnonzero(problem.least_visits[sites]).tolist():
             kept[index] |= not visits[sites[index]]
             visits[sites[index]] += 1
         found.append((sites[kept], claimed[kept]))

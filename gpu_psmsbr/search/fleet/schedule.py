@@ -23,7 +23,7 @@ _OVERTIME_PRICE = (0.12, 0.5)
 _WARM_PHASE = 0.4  # where the cooling of a start that is worth keeping begins
 _DEAREST = 64.0
 _STEERING = 0.04
-_STRICT_FROM = 0.55
+_STRICT_FROM = 0.6
 _STRICTEST = 4.0  # the last price of a visit's overtime, in bikes
 _POLISHING_SHARE = 0.04
 _ROAMING_VISITS = 14  # a plan this short is searched afresh in every generation
@@ -120,14 +120,18 @@ class FleetSchedule:
             if is_short
             else max(3, problem.capacity // 6) * units
         )
-        passes = problem.is_small or problem.roads.has_missing_legs
+        menu = job.MENU_SERVED if prices.is_served else job.MENU_CHOOSING
+        if problem.roads.has_missing_legs or (problem.is_small and (is_short or problem.instance.max_visits != 1)):
+            menu = job.MENU_SMALL
+        elif problem.is_small:  # single visits leave no preemption, and little choice of quantities
+            menu = job.MENU_SERVED
         # Of several groups, only the one with the last truck back can bring the makespan down.
         floor = 0 if is_whole or prices.deadline == np.inf else int(problem.ticks(prices.deadline))
         return job.FleetRound(
             seed=0,
             number=0,
             steps=steps,
-            menu=job.MENU_SMALL if passes else job.MENU_SERVED if prices.is_served else job.MENU_CHOOSING,
+            menu=menu,
             keep=prices.keep,
             temperature=int(prices.heat * _ENERGY),
             hoped_loss=int(hoped),
@@ -173,7 +177,8 @@ class FleetSchedule:
         problem = self._problem
         late = (chain.work - problem.trucks.most_work) * problem.ticks_per_second / self._visit_ticks
         usual = late.mean()
-        change = _STEERING * np.clip(-usual, -1, 1) * (3 if abs(usual) > 5 else 1)
+        is_idle = chain.work.sum() < 0.85 * problem.trucks.most_work.sum()  # short routes are given up whole, and fast
+        change = _STEERING * np.clip(-usual, -1, 1) * (5 if is_idle else 3 if abs(usual) > 5 else 1)
         # Even with time to spare the price rises only gradually: a high one keeps the chain from crossing waste.
         lowest = 2 * max(self._first_price, 1)
         ceiling = min(_between((lowest, max(self._dearest, lowest)), min(phase * phase * 1.1, 1)), self._dearest)
