@@ -13,6 +13,7 @@ from gpu_psmsbr.bound.cuts import CutSets
 from gpu_psmsbr.bound.deadline import Deadline
 from gpu_psmsbr.bound.demand import Demand
 from gpu_psmsbr.bound.pricing import DualPrices, prove
+from gpu_psmsbr.model.assemble import Tour, assemble_plan, tours_of
 from gpu_psmsbr.support import highs
 from tests.bound.cases import KINDS
 from tests.oracle import optimum, tiny_instance
@@ -33,13 +34,15 @@ def test_bound_never_exceeds_the_optimum_and_mostly_meets_it(kind):
 
 @pytest.mark.parametrize("kind", ["asymmetric", "symmetric", "real"])
 def test_a_poor_plan_is_not_called_optimal(kind):
+    """The plan ends with a needless detour."""
     poor = 0
     for seed in range(20, 30):
         instance = KINDS[kind](seed)
-        greedy, best = solve(instance, backend="cpu", generations=0), optimum(instance)
-        assert with_lower_bound(greedy, AMPLE).lower_bound <= best * (1 + 1e-12)
-        poor += greedy.cost > best * (1 + 1e-9)
-    assert poor
+        [tour], best = tours_of(instance, solve(instance, backend="cpu", generations=0)), optimum(instance)
+        plan = assemble_plan(instance, [Tour(np.r_[tour.nodes, 1, 2, 1], np.r_[tour.takes, 0, 0, 0])])
+        assert with_lower_bound(plan, AMPLE).lower_bound <= best * (1 + 1e-12)
+        poor += plan.cost > best * (1 + 1e-9)
+    assert poor > 5
 
 
 @pytest.mark.parametrize("kind", ["asymmetric", "symmetric"])
