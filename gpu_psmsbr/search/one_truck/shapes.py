@@ -74,7 +74,9 @@ def best_shape(stops: int, population: int, depth: float, capacity: Capacity) ->
         return Shape(min(max(routes // wave, 1) * wave, whole_routes(population, capacity).routes))
     shape = _in_regions(1, stops, at_once // routes)
     spare = max(capacity(shape) // shape.regions, 1)
-    copies = max(min(spare // routes, round(spare**_COPY_SHARE)), 1)
+    # The best of several copies hastens a route that lacks time, but keeps one that has it from changing its shape.
+    is_hurried = depth * shape.regions < settling_effort(stops)
+    copies = max(min(spare // routes, round(spare**_COPY_SHARE)), 1) if is_hurried else 1
     return shape._replace(routes=spare // copies, copies=copies)
 
 
