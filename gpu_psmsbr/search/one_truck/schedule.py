@@ -19,6 +19,7 @@ _WHOLE_ROUTE_EFFORT = 30_000  # in a generation
 _EFFORT_PER_VISIT = 120  # regions are cut afresh after this much
 _LEAST_ROUND_EFFORT = 4_000  # so that a round is worth its launches
 _LEAST_GENERATION_EFFORT = 16_000  # so that a generation is worth waiting for
+_AMPLE_ROUNDS = 600  # a run with time for more has longer ones instead
 _COOLING_STEPS = 100  # generations that a time limit is cut into, at least
 _TRIAL_GENERATIONS = 3  # that a timed run measures before it takes its shape; the first pays for warming up
 _MOST_STOPS_WHOLE = 900  # in a counted run
@@ -49,7 +50,7 @@ def cooling_of_regions(settled: float) -> Cooling:
 
     The quench is long, since regions keep no record of the best that they pass through.
     """
-    return Cooling(min(max(0.32 * settled**0.2, 0.17), 0.3), 0.04, 0.3)
+    return Cooling(min(max(0.36 * settled**0.25, 0.18), 0.42), 0.04, 0.3)
 
 
 def default_generations(stops: int, population: int) -> int:
@@ -191,6 +192,8 @@ class OneTruckSchedule:
         """How many rounds a generation has, and each one's effort."""
         least = _WHOLE_ROUTE_EFFORT if shape.regions == 1 else _LEAST_ROUND_EFFORT
         per_round = max(_EFFORT_PER_VISIT * longest / shape.regions, least)
+        if self._stops > shapes.SMALL_CITY:  # waking the threads for a round can cost a millisecond
+            per_round = min(max(self._depth / _AMPLE_ROUNDS, per_round), 4 * per_round)
         if self._start.time_limit is None or self._start.generations is not None:
             effort = float(self._counted_effort)
         else:

@@ -67,8 +67,9 @@ def one_route(stops: int, capacity: Capacity) -> Shape:
 def best_shape(stops: int, population: int, depth: float, capacity: Capacity) -> Shape:
     """For a run in which each of the rows that run at once has `depth` effort to spend."""
     at_once = capacity(_in_regions(1, stops, stops))
-    # The gain from rivals grows slowly, so they get only a part of the effort beyond what one route needs.
-    routes = max(int((at_once * depth / settling_effort(stops)) ** (2 / 3)), 1)
+    could_settle = at_once * depth / settling_effort(stops)  # this many routes
+    # The gain from rivals grows slowly, so until there is time for all they get only a part of the spare effort.
+    routes = population if could_settle >= population else max(int((could_settle / 2) ** (2 / 3)), 1)
     if 2 * routes > at_once and stops <= LONGEST_REGION:
         wave = capacity(Shape(1))
         return Shape(min(max(routes // wave, 1) * wave, whole_routes(population, capacity).routes))
