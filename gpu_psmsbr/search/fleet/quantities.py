@@ -7,10 +7,12 @@ relaxation is nearly always whole already.
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse import coo_array
 
 from gpu_psmsbr.model.assemble import Tour
 from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.search.fleet.routes import SHIFT_TOLERANCE
+from gpu_psmsbr.support import highs
 
 _HANDLING_COST = 1e-7  # in usual gains
 _USUAL_COST = 1e3
@@ -35,23 +37,18 @@ class _Program:
         self._entries.append(np.array(np.broadcast_arrays(rows, columns, value), np.float64).reshape(3, -1))
 
     def solve(self) -> np.ndarray | None:
-        import highspy
-
         (low, high, costs), (least, most), entries = map(np.hstack, (self._columns, self._rows, self._entries))
-        rows, columns, values = entries[:, np.argsort(entries[1], kind="stable")]
-        solver, none = highspy.Highs(), np.zeros(0, np.int32)
-        for option, value in (("output_flag", False), ("mip_rel_gap", 0.0), ("mip_max_nodes", _MOST_NODES)):
-            solver.setOptionValue(option, value)
-        solver.addRows(len(least), least, most, 0, np.zeros(len(least), np.int32), none, np.zeros(0))
-        starts = np.searchsorted(columns, np.arange(len(low))).astype(np.int32)
-        solver.addCols(len(low), costs, low, high, len(values), starts, rows.astype(np.int32), values)
-        solver.run()
-        found = np.array(solver.getSolution().col_value)
+        rows, columns = entries[:2].astype(np.int32)
+        model = highs.new_model(mip_rel_gap=0.0, mip_max_nodes=_MOST_NODES)
+        highs.add_rows(model, coo_array((len(least), 0)), least, most)
+        highs.add_columns(model, coo_array((entries[2], (rows, columns)), (len(least), len(low))), costs, low, high)
+        highs.run(model)
+        found = np.array(model.getSolution().col_value)
         if abs(found - found.round()).max() > 1e-6:
-            solver.changeColsIntegrality(len(low), np.arange(len(low), dtype=np.int32), np.ones(len(low), np.uint8))
-            solver.run()
-            found = np.array(solver.getSolution().col_value)
-        return found.round().astype(np.int64) if solver.getInfo().primal_solution_status == 2 else None
+            highs.make_whole(model, np.arange(len(low), dtype=np.int32))
+            highs.run(model)
+            found = np.array(model.getSolution().col_value)
+        return found.round().astype(np.int64) if model.getInfo().primal_solution_status == 2 else None
 
     @staticmethod
     def _add(parts: list[np.ndarray], *fields: np.ndarray | float) -> np.ndarray:
