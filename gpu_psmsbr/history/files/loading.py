@@ -20,6 +20,8 @@ from gpu_psmsbr.readers.options import Options
 from gpu_psmsbr.readers.phrases import counted, listing, quoted
 from gpu_psmsbr.support.errors import InputError
 
+_LONGEST_NAME = 70
+
 
 def load_trips(options: Options, matcher: StationMatcher, zones: TimeZones, notes: list[str]) -> Trips:
     if options.date_order not in (None, *DATE_ORDERS):
@@ -34,10 +36,11 @@ def load_trips(options: Options, matcher: StationMatcher, zones: TimeZones, note
                 skipped.append(name)
             else:
                 files.append(file)
+    names = listing((name[-_LONGEST_NAME:] for name in skipped), 5)  # a long path's end tells the most
     if not files:
-        raise InputError("--trips: there are no trips in " + (listing(skipped, 5) or "any CSV, gzip or zip file there"))
+        raise InputError(f"--trips: there are no trips in {names or 'any CSV, gzip or zip file there'}")
     if skipped:
-        notes.append(f"skipped {counted(len(skipped), 'file')} with no trips as text: {listing(skipped, 5)}")
+        notes.append(f"skipped {counted(len(skipped), 'file')} with no trips as text: {names}")
     orders = [_date_order(file, files) for file in files]
     frames = [file.take_trips(order, notes) for file, order in zip(files, orders, strict=True)]
     listed = sum(map(len, frames))
