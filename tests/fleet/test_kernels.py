@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 
+from gpu_psmsbr.search.fleet import dealing
 from gpu_psmsbr.search.fleet.job import KEEP_BEST, KEEP_LAST, KEEP_LAST_SERVED
 from tests.cuda.device import ROOT
 from tests.cuda.equality import assert_device_equals_cpu
@@ -34,7 +35,10 @@ def energy(problem, params, outcome):
 @pytest.mark.parametrize(
     "kind", ["a shift", "durations", "closed roads", "a stocked depot", "storage and a shift", "curves and storage"]
 )
-def test_the_prices_of_the_moves_made_add_up_to_the_real_change(kind):
+def test_the_prices_of_the_moves_made_add_up_to_the_real_change(kind, monkeypatch):
+    """Routes stay uncut: a piece is charged for a changed load at a cut, whatever the next piece makes of it."""
+    monkeypatch.setattr(dealing, "_SHORTEST_CUT", 1000)
+    monkeypatch.setattr(dealing, "_LONGEST_CUTS", (1000,))
     problem, generations = traced(KINDS[kind](), "cpu", generations=8, population=1, steps=20_000)
     annealed = [generation for generation in generations if generation.params.keep != KEEP_BEST]
     assert annealed

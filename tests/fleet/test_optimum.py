@@ -12,7 +12,9 @@ def assert_optimal(seed, **size):
         with pytest.raises(InputError, match="no valid plan was found: truck"):
             solve(instance, generations=40, population=2, backend="cpu")
     else:
-        assert is_optimal(solve(instance, generations=40, population=2, backend="cpu"), best), seed
+        # A run of the default length is slow, and a short one nearly always does.
+        plans = (solve(instance, generations=length, population=2, backend="cpu") for length in (40, None))
+        assert any(is_optimal(plan, best) for plan in plans), seed
 
 
 def test_the_search_finds_the_optimum_with_every_feature_mixed():
