@@ -5,9 +5,10 @@ import random
 from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from bench.published_sets import SETS, PublishedCase, instance_of, published_cases, published_cost
-from gpu_psmsbr import read, solve
+from gpu_psmsbr import Progress, read, solve
 from gpu_psmsbr.solving.backends import BACKENDS
 
 
@@ -22,6 +23,9 @@ def main() -> None:
     limit = parser.add_mutually_exclusive_group(required=True)
     limit.add_argument("--time-limit", type=float)
     limit.add_argument("--generations", type=int)
+    parser.add_argument(
+        "--stop-at-value", action="store_true", help="end a run that has reached the value: it misses the same cases"
+    )
     parser.add_argument("--threads", type=int)
     parser.add_argument("--backend", choices=BACKENDS, default="cpu")
     args = parser.parse_args()
@@ -40,9 +44,16 @@ def main() -> None:
     settings = {name: getattr(args, name) for name in ("time_limit", "generations", "threads", "backend", "seed")}
     solve(instance_of(cases[0]), backend=args.backend, generations=1)  # compiles
     for name in args.sets:
-        costs = {case: published_cost(case, solve(instance_of(case), **settings)) for case in cases if case.set == name}
+        costs = {case: solved_cost(case, settings, args.stop_at_value) for case in cases if case.set == name}
         if costs:
             print_table(f"{name}, {args.values} values", costs)
+
+
+def solved_cost(case: PublishedCase, settings: dict[str, Any], stops_at_value: bool) -> float:
+    def has_value(progress: Progress) -> bool:
+        return progress.unmet == 0 and progress.cost <= case.value
+
+    return published_cost(case, solve(instance_of(case), **settings, callback=has_value if stops_at_value else None))
 
 
 def print_table(title: str, costs: dict[PublishedCase, float]) -> None:

@@ -13,7 +13,7 @@ from gpu_psmsbr.solving.backends import cuda_problem
 from gpu_psmsbr.solving.solver import solve
 
 _PACKAGES = ("gpu-psmsbr", "numpy", "numba", "scipy", "highspy", "cupy-cuda12x", "cupy-cuda13x")
-_EXTRAS = {"plot": "matplotlib", "excel": "openpyxl", "roads": "osmium", "cluster": "distributed"}
+_EXTRAS = {"plot": "matplotlib", "excel": "openpyxl", "roads": "osmium", "trips": "polars", "cluster": "distributed"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +43,7 @@ def _trials() -> list[tuple[str, Instance, dict[str, Any]]]:
         ("windows", random_instance(600), {}),
         ("the paper's algorithm", town, {"algorithm": "paper"}),
         ("a fleet", replace(town, trucks=3, shift_seconds=3600, stop_seconds=60), {}),
+        ("single visits", replace(town, max_visits=1, depot=replace(town.depot, reloads=False)), {}),
     ]
 
 

@@ -37,6 +37,25 @@ template <class T> INLINE T running_sum(T value) {
     return value;
 }
 
+INLINE int clamped(int value, int low, int high) { return min(max(value, low), high); }
+
+// The load after each lane's claim, from `load` before the first. Adding and clamping, done twice, is again one
+// addition and one clamp, so the lanes can combine their steps as they would sum them.
+INLINE int running_load(int load, int claim, int capacity) {
+    int added = claim, low = 0, high = capacity;
+    for (int gap = 1; gap < LANES; gap *= 2) {
+        int earlier_added = __shfl_up_sync(ALL_LANES, added, gap);
+        int earlier_low = __shfl_up_sync(ALL_LANES, low, gap), earlier_high = __shfl_up_sync(ALL_LANES, high, gap);
+        if (lane() >= gap) {
+            int new_low = clamped(earlier_low + added, low, high);
+            high = clamped(earlier_high + added, low, high);
+            low = new_low;
+            added += earlier_added;
+        }
+    }
+    return clamped(load + added, low, high);
+}
+
 // Lanes do not move in step. The first barrier lets all finish reading; the second shows them what was written.
 template <class Write> INLINE void write_together(Write write) {
     __syncwarp();

@@ -2,9 +2,7 @@
 #include "fleet/row.cuh"
 #include "common/travel.cuh"
 
-// Up to `running_load`, each lane may ask for its own.
-INLINE int clamped(int value, int low, int high) { return min(max(value, low), high); }
-
+// Up to `sum_piece`, each lane may ask for its own.
 INLINE int drive_cost(const Travel& travel, int origin, int destination) {
     return destination == NOWHERE ? 0 : leg_cost(travel.legs, origin, destination);
 }
@@ -37,23 +35,6 @@ INLINE long long visit_loss(const FleetJob& job, const FleetRow& row, int statio
 INLINE int end_mismatch(const FleetRow& row, int piece, int load) {
     int least = piece_field(row, piece, LEAST_END_LOAD), most = piece_field(row, piece, MOST_END_LOAD);
     return abs(load - clamped(load, least, most));
-}
-
-// The load after each lane's claim, from `load` before the first. Adding and clamping, done twice, is again one
-// addition and one clamp, so the lanes can combine their steps as they would sum them.
-INLINE int running_load(int load, int claim, int capacity) {
-    int added = claim, low = 0, high = capacity;
-    for (int gap = 1; gap < LANES; gap *= 2) {
-        int earlier_added = __shfl_up_sync(ALL_LANES, added, gap);
-        int earlier_low = __shfl_up_sync(ALL_LANES, low, gap), earlier_high = __shfl_up_sync(ALL_LANES, high, gap);
-        if (lane() >= gap) {
-            int new_low = clamped(earlier_low + added, low, high);
-            high = clamped(earlier_high + added, low, high);
-            low = new_low;
-            added += earlier_added;
-        }
-    }
-    return clamped(load + added, low, high);
 }
 
 // Bring all that is kept by position up to date, from `first` to the piece's end. A mismatch there is waste.

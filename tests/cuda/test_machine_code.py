@@ -13,6 +13,7 @@ from tests.fleet.cities import KINDS
 from tests.fleet.test_kernels import digests
 from tests.paper.test_cuda import briefly_evolved, evolved
 from tests.search.workload import on_the_cpu, searches, wide_searches
+from tests.single_visit.test_kernel import orders
 
 from .device import run_on_device
 from .product import all_kernels
@@ -46,6 +47,7 @@ def all_workloads(backend):
         "pruning": pruned_once(backend),
         "evaluate": evaluated(backend, 20),
         "fleet": digests(backend, list(KINDS), 500),
+        "single visits": orders(backend, 500),
         "paper": evolved(backend),
     }
 

@@ -10,18 +10,22 @@ from gpu_psmsbr.model.validation import node_label
 from gpu_psmsbr.search.common.backend import Backend, Launch
 from gpu_psmsbr.search.common.protocol import Search, Standing, Start
 from gpu_psmsbr.search.fleet.chain import FleetChain
+from gpu_psmsbr.search.fleet.first_routes import is_served
 from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.search.fleet.relay import giant_tour, one_truck_instance, relay_shares, shared_out
 from gpu_psmsbr.search.fleet.routes import FleetOutcome, as_tours
 from gpu_psmsbr.search.fleet.tidy import closing_seconds, tidied
 from gpu_psmsbr.search.one_truck.search import OneTruckSearch
+from gpu_psmsbr.search.single_visit.search import SingleVisitSearch
+from gpu_psmsbr.search.single_visit.stops import single_visit_stops
 from gpu_psmsbr.support.errors import InputError
 
 _DEFAULT_GENERATIONS = 300
+_PATIENCE = 0.4  # the share of the run in which the single-visit search must find a valid route
 
 
 class FleetSearch:
-    """The chain has the run, but for the share, if any, in which the one-truck search has the plan."""
+    """The chain has the run, but for the share, if any, in which a search for one truck has the plan."""
 
     def __init__(self, instance: Instance, backend: Backend, start: Start) -> None:
         self._backend, self._start = backend, start
@@ -32,6 +36,9 @@ class FleetSearch:
         self._shares = relay_shares(problem, self._chain.best)
         self._relay: Search | None = None
         self._relay_began = 0
+        self._single: SingleVisitSearch | None = None
+        if stops := single_visit_stops(problem):
+            self._single = SingleVisitSearch(problem, stops, self._chain.best.routes.sites, backend, start)
         self._cooling = (0.0, self._shares.begins if self._shares else 1.0)
         self.default_generations: int | None = _DEFAULT_GENERATIONS
         self.closing_seconds = closing_seconds(problem, self._chain.best)
@@ -41,6 +48,10 @@ class FleetSearch:
             self.closing_seconds += self._relay.closing_seconds
 
     def launches(self, generation: int, spent: float) -> list[Launch]:
+        if self._single is not None:
+            if spent < _PATIENCE or self._single.cost < math.inf:
+                return self._single.launches(generation, spent)
+            self._single, self._cooling = None, (spent, 1.0)
         if (shares := self._shares) is not None and spent >= shares.begins:
             if spent < shares.ends or shares.ends == 1:
                 self._relay = self._relay or self._hand_over(generation)
@@ -53,13 +64,18 @@ class FleetSearch:
 
     def standing(self) -> Standing:
         self._chain.gather()
-        instance, best = self._problem.instance, self._chain.best
+        problem, instance, best = self._problem, self._problem.instance, self._chain.best
         cost = best.score.cost
+        if self._single is not None:
+            self._single.gather()
+            if self._single.cost < (cost if is_served(problem, best) else math.inf):
+                stocks = (problem.bikes - problem.duty)[problem.roads.city.renumbered]
+                return Standing(self._single.cost, _unmet(instance, stocks), penalty=problem.least_penalty)
         if self._relay is not None:
             relayed = self._relay.standing().cost
             cost = min(cost, relayed) if self._shares is not None and self._shares.ends == 1 else cost
-        unmet = int(abs(instance.on_target.surplus(best.stocks)[1:]).sum())
-        is_idle = not (self._problem.market.volume or best.score.violation or best.score.cost or best.makespan)
+        unmet = _unmet(instance, best.stocks)
+        is_idle = not (problem.market.volume or best.score.violation or best.score.cost or best.makespan)
         return Standing(cost, unmet, is_idle, best.penalty, best.makespan if instance.minimises_makespan else 0)
 
     def tours(self) -> list[Tour]:
@@ -88,6 +104,8 @@ class FleetSearch:
         return OneTruckSearch(single, self._backend, start)
 
     def _take_back(self) -> None:
+        if self._single is not None and self._single.cost < math.inf:
+            self._chain.adopt([self._single.tour()], is_valid=True)
         if self._relay is not None:
             problem = self._problem
             tours, is_whole = shared_out(problem, self._relay.tours()[0])
@@ -95,7 +113,11 @@ class FleetSearch:
             visited = np.concatenate([tour.nodes for tour in tours])
             is_valid = is_whole and np.isin(np.flatnonzero(problem.instance.required_visits), visited).all()
             self._chain.adopt(tours, is_valid=bool(is_valid), duty=duty)
-        self._relay = self._shares = None
+        self._relay = self._shares = self._single = None
+
+
+def _unmet(instance: Instance, stocks: np.ndarray) -> int:
+    return int(abs(instance.on_target.surplus(stocks)[1:]).sum())
 
 
 def _failure(problem: Problem, best: FleetOutcome) -> str:

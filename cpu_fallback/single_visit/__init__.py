@@ -1,0 +1,1 @@
+"""The kernel for one truck that visits no station twice."""

@@ -1,0 +1,1 @@
+"""The search for one truck that visits no station twice."""
