@@ -117,9 +117,9 @@ def doctor_sound_then_faulty():
 
 def test_doctor_tries_each_search_and_fails_on_a_difference():
     (status, output), (faulty_status, faulty_output) = run_on_device(doctor_sound_then_faulty)
-    assert (status, output.count("the GPU equals the CPU"), output.count("FAILED")) == (0, 4, 0)
+    assert (status, output.count("the GPU equals the CPU"), output.count("FAILED")) == (0, 5, 0)
     assert "GPU 0: " in output
-    assert (faulty_status, faulty_output.count("FAILED")) == (1, 4)
+    assert (faulty_status, faulty_output.count("FAILED")) == (1, 5)
 
 
 def bytes_sent_for_each_launch():

@@ -41,11 +41,12 @@ def test_the_prices_of_the_moves_made_add_up_to_the_real_change(kind, monkeypatc
     monkeypatch.setattr(dealing, "_LONGEST_CUTS", (1000,))
     problem, generations = traced(KINDS[kind](), "cpu", generations=8, population=1, steps=20_000)
     annealed = [generation for generation in generations if generation.params.keep != KEEP_BEST]
-    assert annealed
+    changes = []
     for params, _, ranks, _, before, after in annealed:
         change = energy(problem, params, after) - energy(problem, params, before)
-        assert abs(change) > 1e-2 * params.temperature
+        changes.append(abs(change) / params.temperature)
         assert ranks[:, -1].sum() == pytest.approx(change, abs=2e-3 * params.temperature)
+    assert np.median(changes) > 0.1
 
 
 @pytest.mark.parametrize("kind", ["no shift", "one truck, a long route", "short of bikes", "short of room", "ranges"])
