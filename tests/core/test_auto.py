@@ -29,17 +29,17 @@ def beside_a_gpu(monkeypatch):
         (CITY, {}, "cuda"),
         (CITY, {"time_limit": 5}, "cuda"),
         (CITY, {"time_limit": 0.2}, "cpu"),
-        (CITY, {"threads": 64}, "cpu"),
+        (CITY, {"threads": 8}, "cpu"),
         (CITY, {"population": 8}, "cpu"),
         (CITY, {"algorithm": "paper", "population": 100, "time_limit": 1e-3}, "cpu"),
         (TOWN, {}, "cpu"),
         (TOWN, {"population": 500}, "cuda"),
         (TOWN, {"backend": "cuda"}, "cuda"),
-        (replace(TOWN, trucks=2), {}, "cpu"),
+        (replace(CITY, trucks=2), {}, "cpu"),
     ],
 )
 def test_one_search(instance, options, expected):
-    assert solve(instance, **{"generations": 0, "threads": 8} | options).backend == expected
+    assert solve(instance, **{"generations": 0, "threads": 4} | options).backend == expected
 
 
 @pytest.mark.parametrize(("runs", "expected"), [(2, "cpu"), (8, "cuda")])
