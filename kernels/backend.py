@@ -3,6 +3,7 @@
 Only raw kernels and copies are used, so nothing but NVRTC and a driver is needed.
 """
 
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -45,6 +46,7 @@ class CudaBackend:
         self.parallel_rows = self._gpu.parallel_rows
         self.compile_seconds = 0.0
         self.pool = ThreadPool(threads)
+        self._calling = threading.RLock()  # the runs of a batch finish on several threads
         self._free_at_start = self._free_bytes()
         self._being_copied: list[np.ndarray] = []  # CUDA may read a copy's source after the call has returned
         self._has_heavy_launch = False
@@ -153,7 +155,7 @@ class CudaBackend:
     @contextmanager
     def _on_device(self) -> Iterator[None]:
         """A callback may have made another device or stream current."""
-        with _explained_failures(), cupy.cuda.Device(self._device.id), self._stream:
+        with self._calling, _explained_failures(), cupy.cuda.Device(self._device.id), self._stream:
             yield
 
 

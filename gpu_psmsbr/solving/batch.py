@@ -95,7 +95,12 @@ def _one_batch(device: Backend, waiting: Sequence[Task]) -> list[Plan]:
         if is_late or not device.has_room():
             break
     drive(device, runs, lambda run: False)
-    return [finish_run(task[0], device, task[1], run) for task, run in zip(waiting, runs, strict=False)]
+
+    def finished(index: int) -> Plan:
+        instance, settings = waiting[index]
+        return finish_run(instance, device, settings, runs[index])
+
+    return device.pool.map(finished, range(len(runs)))
 
 
 def _on_cores(tasks: Sequence[Task], threads: int | None) -> list[Plan]:

@@ -1,4 +1,4 @@
-"""The package's kernels, and what NVRTC makes of them."""
+"""The package's CUDA kernels, and what NVRTC makes of them."""
 
 import importlib
 import os
@@ -22,7 +22,7 @@ def all_kernels():
     for name in names:
         if not name.startswith(skipped):
             found |= {value for value in vars(importlib.import_module(name)).values() if isinstance(value, Kernel)}
-    return sorted(found, key=lambda kernel: (kernel.file, kernel.name))
+    return sorted((kernel for kernel in found if not kernel.on_host), key=lambda kernel: (kernel.file, kernel.name))
 
 
 def reports(builds):

@@ -2,13 +2,9 @@
 
 from unittest.mock import patch
 
-import numpy as np
 import pytest
 
 from gpu_psmsbr import evaluate, random_instance, solve
-from gpu_psmsbr.model.assemble import Tour, tours_of
-from gpu_psmsbr.search.one_truck.tidy import _pruned
-from gpu_psmsbr.solving.backends import open_backend
 from tests.search.cities import random_routes
 from tests.search.spy import HOT, spying
 from tests.search.workload import on_the_cpu, searches, traced, wide_searches
@@ -63,20 +59,6 @@ def crowd(backend):
 def test_a_population_too_large_for_one_launch_is_split():
     shapes = assert_device_equals_cpu(crowd, multiprocessors=1).counts.launches["launch_anneal"]
     assert max(shape.grid[0] for shape in shapes) < 70
-
-
-def pruned_once(backend):
-    """Each stop is followed by two that do nothing, so candidates stand side by side across the warp's strides."""
-    city = random_instance(40)
-    [tour] = tours_of(city, solve(city, backend="cpu", generations=1, population=1))
-    padded = Tour(tour.nodes.repeat(3), np.outer(tour.takes, [1, 0, 0]).ravel())
-    shorter = _pruned(city, padded, open_backend(backend))
-    assert len(tour.nodes) < len(shorter.nodes) < len(padded.nodes)
-    return shorter.nodes.tolist(), shorter.takes.tolist()
-
-
-def test_a_pass_of_pruning_drops_the_same_stops():
-    assert_device_equals_cpu(pruned_once)
 
 
 def on_each_device():

@@ -17,7 +17,6 @@ from tests.single_visit.test_kernel import orders
 
 from .device import run_on_device
 from .product import all_kernels
-from .test_equality import pruned_once
 from .test_evaluate import evaluated
 
 pytestmark = pytest.mark.cuda
@@ -44,7 +43,6 @@ def all_workloads(backend):
     return {
         "one truck": searches(backend, 3000),
         "one truck, wide": wide_searches(backend),
-        "pruning": pruned_once(backend),
         "evaluate": evaluated(backend, 20),
         "fleet": digests(backend, list(KINDS), 500),
         "single visits": orders(backend, 500),

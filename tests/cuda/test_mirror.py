@@ -16,9 +16,9 @@ pytestmark = pytest.mark.cuda
 CUDA, CPU = (Path(package.__file__).parent for package in (gpu_psmsbr.kernels, gpu_psmsbr.cpu_fallback))
 # How CUDA is compiled and launched.
 ONLY_CUDA = {"common/launch", "common/warp", "cache", "probe", "shape", "source", "structs"}
-# The same for numba and its threads; first routes.
+# The same for numba and its threads; first routes and pruning.
 ONLY_CPU = {"common/jit", "common/pointers", "common/row_counter", "one_truck/greedy", "paper/greedy"}
-ONLY_CPU |= {"common/disk_cache", "common/parallel_compiler", "common/pipelines"}
+ONLY_CPU |= {"common/disk_cache", "common/parallel_compiler", "common/pipelines", "one_truck/prune"}
 
 
 def files(root, *suffixes):

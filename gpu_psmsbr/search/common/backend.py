@@ -34,6 +34,7 @@ class Kernel(NamedTuple):
     """The function `name` in `cpu_fallback/<file>.py` and `kernels/<file>.cuh`.
 
     A `light` kernel only copies and compares: it is not worth waking threads for, nor splitting for the watchdog.
+    One that is `on_host` has a single row, which a core runs faster than a warp, and so has no CUDA twin.
     """
 
     file: str
@@ -41,6 +42,7 @@ class Kernel(NamedTuple):
     job: type
     params: type
     light: bool = False
+    on_host: bool = False
     rows_per_multiprocessor: int = 12  # its launch bounds: 16 rows allow 128 registers a thread, and 12 allow 168
 
 

@@ -2,15 +2,18 @@
 
 import numpy as np
 
+from gpu_psmsbr.cpu_fallback.backend import call_on_host
+from gpu_psmsbr.cpu_fallback.common.row_counter import new_row_counter
+from gpu_psmsbr.cpu_fallback.one_truck.prune import prune
 from gpu_psmsbr.model.assemble import Tour
 from gpu_psmsbr.model.instance import Instance
-from gpu_psmsbr.search.common.backend import Backend, Kernel, Launch
+from gpu_psmsbr.search.common.backend import Backend, Kernel
 from gpu_psmsbr.search.common.city import City
 from gpu_psmsbr.search.one_truck.handling import with_least_handling
 from gpu_psmsbr.search.one_truck.job import NoParams, PruneJob, row_words
 from gpu_psmsbr.search.one_truck.routes import as_routes, as_tour, stations_of
 
-PRUNE = Kernel("one_truck/prune", "prune", PruneJob, NoParams)
+PRUNE = Kernel("one_truck/prune", "prune", PruneJob, NoParams, on_host=True)
 
 
 def tidied(instance: Instance, city: City, tour: Tour, backend: Backend) -> Tour:
@@ -32,7 +35,8 @@ def _pruned(instance: Instance, tour: Tour, backend: Backend) -> Tour:
     path, length = route.nodes.copy(), len(route.nodes)
     legs = instance.travel_cost(path[:-1], path[1:])
     free = instance.travel_cost(path[:-2], path[2:]) <= (legs[:-1] + legs[1:]) * (1 + 1e-14)
-    job = backend.upload(PruneJob(stations, instance.truck_capacity, route, np.r_[0, free, 0].astype(np.int32)))
-    backend.run([Launch(PRUNE, job, NoParams(), 1, row_words(length, length, 4 * length + 64))])
-    kept = backend.read(job, "droppable") == 0
-    return as_tour(path[kept], backend.read(job, "route.loads")[kept])
+    job = PruneJob(stations, instance.truck_capacity, route, np.r_[0, free, 0].astype(np.int32))
+    scratch = np.empty(row_words(length, length, 4 * length + 64), np.int32)
+    call_on_host(backend, prune, job, NoParams(), new_row_counter(1), scratch)
+    kept = job.droppable == 0
+    return as_tour(path[kept], route.loads[kept])
