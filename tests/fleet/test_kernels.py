@@ -57,11 +57,12 @@ def test_pieces_searched_apart_still_give_full_service(kind):
     assert len({generation.after.score.cost for generation in generations}) > 6
 
 
-def digests(backend, kinds, steps, population=3, generations=4):
+def digests(backend, kinds, steps, population=3, generations=4, overrides=()):
     """All that each row hands back, and what the chain makes of it."""
     found = {}
     for kind in kinds:
-        _, trace = traced(KINDS[kind](), backend, generations=generations, population=population, steps=steps)
+        sizes = {"generations": generations, "population": population, "steps": steps}
+        _, trace = traced(KINDS[kind](), backend, **sizes, **dict(overrides))
         found[kind] = [
             (params.keep, groups, ranks.tolist(), kept.tobytes(), [column.tolist() for column in after.routes])
             for params, groups, ranks, kept, _, after in trace
@@ -91,6 +92,15 @@ def test_the_sanitizers_find_nothing(device):
 @pytest.mark.cuda
 def test_the_device_chooses_the_same_of_more_copies_than_a_warp_has_lanes():
     assert_device_equals_cpu(digests, ["storage"], 100, 70, 2)
+
+
+@pytest.mark.cuda
+def test_the_device_equals_the_cpu_where_energies_land_on_the_limit():
+    """With such small weights they often do, and a comparison that is off by one shows."""
+    weights = {"penalty_weight": 1, "cost_weight": 0, "time_weight": 0, "overtime_weight": 0, "hope_weight": 1}
+    assert_device_equals_cpu(
+        digests, ["a shift"], 3000, 2, 2, (*weights.items(), ("temperature", 1), ("hoped_loss", -1))
+    )
 
 
 @pytest.mark.slow

@@ -20,7 +20,7 @@ class Generation(NamedTuple):
     after: Any
 
 
-def traced(instance, backend, *, generations, population, steps):
+def traced(instance, backend, *, generations, population, steps, **overrides):
     """The generations are spread over the whole schedule, so that each way of keeping a state comes up."""
     found = []
     with closing(open_backend(backend, None)) as device:
@@ -29,7 +29,7 @@ def traced(instance, backend, *, generations, population, steps):
         for generation in range(generations):
             spent = 0.99 * generation / (generations - 1)
             anneal, choose, *_ = chain.launches(spent, spent)
-            anneal, before = anneal._replace(params=anneal.params._replace(steps=steps)), chain.state
+            anneal, before = anneal._replace(params=anneal.params._replace(steps=steps, **overrides)), chain.state
             device.run([anneal])
             device.run([choose])
             ranks, kept = (device.read(anneal.job, field).reshape(anneal.rows, -1) for field in ("ranks", "kept"))
