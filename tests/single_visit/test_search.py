@@ -60,6 +60,15 @@ def test_the_fleet_search_takes_over_when_no_order_serves_everything():
     assert is_optimal(solve(instance, generations=40, population=2, backend="cpu"), optimum(instance))
 
 
+def test_a_run_that_is_too_short_is_given_up_sooner():
+    problem, stops = stops_of(KINDS["exact targets"]())
+    with closing(open_backend("cpu", 1)) as device:
+        search = SingleVisitSearch(problem, stops, stops.sites[:1], device, Start(0, 1))
+        assert [search.has_failed(spent) for spent in (0.05, 0.2)] == [False, True]
+        search.launches(100, 0)  # counted as made, so the run is long enough, but no route comes of them
+        assert [search.has_failed(spent) for spent in (0.2, 0.4)] == [False, True]
+
+
 def test_a_given_plan_is_never_made_worse_and_the_history_only_falls():
     instance = KINDS["exact targets"]()
     good = solve(instance, generations=40, population=2, backend="cpu")

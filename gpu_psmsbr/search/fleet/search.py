@@ -21,7 +21,6 @@ from gpu_psmsbr.search.single_visit.stops import single_visit_stops
 from gpu_psmsbr.support.errors import InputError
 
 _DEFAULT_GENERATIONS = 300
-_PATIENCE = 0.4  # the share of the run in which the single-visit search must find a valid route
 
 
 class FleetSearch:
@@ -49,7 +48,7 @@ class FleetSearch:
 
     def launches(self, generation: int, spent: float) -> list[Launch]:
         if self._single is not None:
-            if spent < _PATIENCE or self._single.cost < math.inf:
+            if not self._single.has_failed(spent):
                 return self._single.launches(generation, spent)
             self._single, self._cooling = None, (spent, 1.0)
         if (shares := self._shares) is not None and spent >= shares.begins:

@@ -28,6 +28,8 @@ _STEPS_PER_PAIR = 300  # of stops, in a cooling
 _FEWEST_COOLING_STEPS = 100_000
 _ROUNDS_PER_COOLING = 8  # at least: the temperature falls in a straight line within a round
 _WARM_START = 0.5  # of a cooling
+_PATIENCE, _PATIENCE_IF_RUSHED = 0.4, 0.1  # shares of the run
+_RUSHED_STEPS_PER_PAIR = 25  # in a whole run: with fewer, a valid order is seldom found
 
 
 class SingleVisitSearch:
@@ -44,7 +46,7 @@ class SingleVisitSearch:
         self._usual_leg = max(float(np.median(nearest.mean(axis=1))), float(np.median(costs)) / 100, 1) * 2**COST_SHIFT
         self._job = backend.upload(self._first_job(costs, near, order_of(stops, sites)))
         self._cooled = _WARM_START * (start.initial is not None or start.hint is not None)
-        self._spent = 0.0
+        self._spent, self._steps = 0.0, 0
         self._best_costs = np.full(1, NO_ROUTE)
 
     @property
@@ -53,8 +55,14 @@ class SingleVisitSearch:
         least = self._best_costs.min()
         return np.inf if least == NO_ROUTE else float(least / self._problem.roads.city.scale)
 
+    def has_failed(self, spent: float) -> bool:
+        """Whether the rest of the run had better go to a search that may leave stations unserved."""
+        is_rushed = self._steps < spent * _RUSHED_STEPS_PER_PAIR * self._count**2
+        return self.cost == np.inf and spent >= (_PATIENCE_IF_RUSHED if is_rushed else _PATIENCE)
+
     def launches(self, generation: int, spent: float) -> list[Launch]:
         steps = self._pace.steps(generation, spent, self._count)
+        self._steps += steps
         # The last cooling is hurried, so as to end with the run.
         by_run = (spent - self._spent) / (1 - self._spent) * (1 - self._cooled)
         by_steps, self._spent = steps / max(_STEPS_PER_PAIR * self._count**2, _FEWEST_COOLING_STEPS), spent

@@ -8,7 +8,7 @@ from gpu_psmsbr.model.assemble import Tour
 from gpu_psmsbr.search.fleet.problem import Problem
 from gpu_psmsbr.search.single_visit.job import DEPOT_STOP
 
-_MOST_STOPS = 1000  # a move takes time in step with the route, so longer ones do better in the fleet search's pieces
+_MOST_STOPS = 1000  # proposals draw a position from 10 bits, and making a move takes time in step with the route
 _MOST_CAPACITY = 2**15  # keeps the price of all excess within 64 bits
 _SPARE_RELOADS = 4
 
