@@ -39,9 +39,13 @@ def nothing_hinders_service(instance: "Instance") -> bool:
         return False
     if instance.penalty_worth or instance.penalty or (instance.priority is not None and not instance.priority.all()):
         return False
+    # Bikes that one truck must unload cannot go to the room on another, which would have to count on its timing.
+    trucks = instance.resolved_trucks
+    if any(truck.load and not truck.may_end_loaded for truck in trucks) and any(t.may_end_loaded for t in trucks):
+        return False
     # Missing legs are known to leave a way only between the depot and the stations that are off target.
     low, high = instance.on_target
-    is_plain = all(truck.is_plain for truck in instance.resolved_trucks) and bool((low == high)[1:].all())
+    is_plain = all(truck.is_plain for truck in trucks) and bool((low == high)[1:].all())
     return is_plain or not instance.has_missing_legs
 
 
